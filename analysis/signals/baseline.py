@@ -1,0 +1,144 @@
+"""The level at which a signal rests between its pulses, and the noise about it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.records import Floats
+from analysis.signals.lobes import find_lobes
+from analysis.signals.samples import Indices, Mask, despiked, noise_sd, spread_indices
+
+_SHORTEST_BLOCK = 32
+_PER_BLOCK = 128  # samples that stand for a longer block
+_LEVEL_SAMPLES = 30_000
+_DESPIKED_NOISE = 0.67  # a median of three leaves this much of white noise
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """A broken line through `levels` at sample `positions`, and the despiked scatter about it.
+
+    Noise alone does not reach `noise_limit` anywhere in the record.
+    """
+
+    positions: Floats
+    levels: Floats
+    spread: float
+    noise_limit: float
+
+    def at(self, positions: Indices | Floats) -> Floats:
+        return np.interp(positions, self.positions, self.levels)
+
+
+def find_baseline(values: Floats, missing: Mask) -> Baseline:
+    """Start from one level and halve the blocks for as long as that takes out drift or hum.
+
+    The pulses seen at each step are left out of the next, so that the line cannot climb them.
+    """
+    smooth = despiked(values)
+    present = np.flatnonzero(~missing)
+    if not len(present):
+        return Baseline(np.zeros(1), np.zeros(1), 0.0, 0.0)
+    count = len(values)
+    probes = present[spread_indices(len(present), _LEVEL_SAMPLES)]
+    noise = _DESPIKED_NOISE * noise_sd(values[present] if missing.any() else values)
+    # The largest of n normal values, with more margin where few values fix the spread.
+    factor = (math.sqrt(2 * math.log(count)) + 1.5) * (1 + 20 / len(present))
+    least_limit = max(2.5 * _flicker(values[probes], smooth[probes]), 1e-9 * np.abs(smooth).max())
+
+    def through(positions: Floats, levels: Floats) -> Baseline:
+        offset, spread = _rest(smooth[probes] - np.interp(probes, positions, levels), noise)
+        return Baseline(positions, levels + offset, spread, max(factor * spread, least_limit))
+
+    best = through(np.zeros(1), np.zeros(1))
+    good_enough = max(
+        1.15 * noise, 1e-3 * float(np.ptp(np.quantile(smooth[probes], [1e-3, 0.999])))
+    )
+    blocks = 2
+    while count // blocks >= _SHORTEST_BLOCK and best.spread > good_enough:
+        at = spread_indices(count, blocks * _PER_BLOCK)
+        quiet = ~missing[at] & ~_in_pulses(smooth[at] - best.at(at), best)
+        knots = _block_medians(at, smooth[at], quiet, blocks)
+        if knots is not None and (finer := through(*knots)).spread < 0.9 * best.spread:
+            best = finer
+        blocks *= 2
+    return best
+
+
+def _rest(values: Floats, noise: float) -> tuple[float, float]:
+    """Centre and sd of the cluster at rest, grown from a seed until it takes in no more."""
+    ranked = np.sort(values)
+    quarter = len(ranked) // 4
+    widths = ranked[quarter:] - ranked[: len(ranked) - quarter]
+    densest = int(np.argmin(widths))
+    level, spread = float(ranked[densest + quarter // 2]), max(float(widths[densest]), noise)
+
+    # A flat top can outlast the rest, but then the record opens at rest.
+    edge = max(8, len(values) // 50)
+    opening, closing = float(np.median(values[:edge])), float(np.median(values[-edge:]))
+    if float(np.std(values[:edge])) <= 2 * spread and abs(opening - level) > 10 * spread:
+        returns = abs(opening - closing) <= 4 * spread
+        if returns or abs(opening) < abs(level) / 4:
+            level = opening
+
+    bounds = (0, 0)
+    for _ in range(100):
+        low = int(np.searchsorted(ranked, level - 3 * spread))
+        high = int(np.searchsorted(ranked, level + 3 * spread, side="right"))
+        if (low, high) == bounds or high <= low:
+            break
+        bounds = (low, high)
+        level, spread = float(ranked[low:high].mean()), max(float(ranked[low:high].std()), noise)
+    return (float(np.median(ranked[slice(*bounds)])) if bounds[1] else level), spread
+
+
+def _flicker(values: Floats, smooth: Floats) -> float:
+    """The step of a converter so coarse that noise shows only as lone samples off one code."""
+    steps = np.abs(values - smooth)[smooth == np.median(smooth)]
+    steps = steps[steps > 0]
+    return float(steps.min()) if len(steps) >= 5 else 0.0
+
+
+def _in_pulses(excess: Floats, baseline: Baseline) -> Mask:
+    lobes = find_lobes(excess, baseline.noise_limit, min(baseline.spread, baseline.noise_limit))
+    changes = np.zeros(len(excess) + 1, dtype=np.int8)
+    changes[lobes.starts] += 1
+    changes[lobes.stops] -= 1
+    inside = np.cumsum(changes[:-1], dtype=np.int8) > 0
+    # An excursion that creeps out to an end of the record is drift, such as warming up.
+    if len(lobes) and lobes.starts[0] == 0 and _creeps(excess[: lobes.stops[0]][::-1]):
+        inside[: lobes.stops[0]] = False
+    if len(lobes) and lobes.stops[-1] == len(excess) and _creeps(excess[lobes.starts[-1] :]):
+        inside[lobes.starts[-1] :] = False
+    return inside
+
+
+def _creeps(excursion: Floats) -> bool:
+    size = np.abs(excursion)
+    fifths = [float(np.median(part)) for part in np.array_split(size, min(5, len(size)))]
+    return len(size) >= 10 and fifths[0] < 0.7 * fifths[2] and fifths[2] < 0.9 * fifths[4]
+
+
+def _block_medians(
+    at: Indices, values: Floats, quiet: Mask, blocks: int
+) -> tuple[Floats, Floats] | None:
+    """Position and median of the quiet samples in each block that has enough of them."""
+    size = len(at) // blocks
+    shape, used = (len(at) // size, size), len(at) // size * size
+    chosen = quiet[:used].reshape(shape)
+    counts = chosen.sum(axis=1)
+    rows = np.flatnonzero(counts >= size / 3)
+    if len(rows) < 2:
+        return None
+    ranked = np.sort(np.where(chosen, values[:used].reshape(shape), np.inf), axis=1)
+    counts = counts[rows]
+    levels = (ranked[rows, (counts - 1) // 2] + ranked[rows, counts // 2]) / 2
+    positions = np.sum(at[:used].reshape(shape), axis=1, where=chosen)[rows] / counts
+    # Carry the end slopes on for a block and a half, which reaches the ends of the record.
+    reach = 1.5 * (at[-1] - at[0]) / shape[0]
+    slopes = np.diff(levels)[[0, -1]] / np.diff(positions)[[0, -1]]
+    return (
+        np.concatenate([[positions[0] - reach], positions, [positions[-1] + reach]]),
+        np.concatenate([[levels[0] - slopes[0] * reach], levels, [levels[-1] + slopes[1] * reach]]),
+    )
