@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.records import Floats
-from analysis.signals.lobes import find_lobes
+from analysis.signals.lobes import Lobes, find_lobes
 from analysis.signals.samples import Indices, Mask, despiked, noise_sd, spread_indices
 
 _SHORTEST_BLOCK = 32
@@ -29,6 +29,22 @@ class Baseline:
 
     def at(self, positions: Indices | Floats) -> Floats:
         return np.interp(positions, self.positions, self.levels)
+
+    @property
+    def level(self) -> float:
+        return float(np.median(self.levels))
+
+    def trend(self, values: Floats, missing: Mask) -> Floats:
+        """The slow part at each sample: a cubic at most, so hum and vibration are not in it."""
+        everywhere = np.arange(len(values))
+        at = spread_indices(len(values), _LEVEL_SAMPLES)
+        at = at[~missing[at] & (np.abs(values[at] - self.at(at)) <= self.noise_limit)]
+        if len(at) < 20:
+            return self.at(everywhere)
+        # Bends are trusted only where the signal is at rest for most of the record.
+        degree = 3 if len(at) > min(len(values), _LEVEL_SAMPLES) / 2 else 1
+        curve = np.polynomial.Polynomial.fit(at, values[at], degree)
+        return np.asarray(curve(np.clip(everywhere, at[0], at[-1])))
 
 
 def find_baseline(values: Floats, missing: Mask) -> Baseline:
@@ -58,7 +74,12 @@ def find_baseline(values: Floats, missing: Mask) -> Baseline:
     blocks = 2
     while count // blocks >= _SHORTEST_BLOCK and best.spread > good_enough:
         at = spread_indices(count, blocks * _PER_BLOCK)
-        quiet = ~missing[at] & ~_in_pulses(smooth[at] - best.at(at), best)
+        excess = smooth[at] - best.at(at)
+        lobes = find_lobes(excess, best.noise_limit, min(best.spread, best.noise_limit))
+        # Blocks as short as the pulses would follow their tails and ringing.
+        if blocks > 4 and 4 * lobes[lobes.inside(len(at))].typical_width() > len(at) / blocks:
+            break
+        quiet = ~missing[at] & ~_in_pulses(excess, lobes)
         knots = _block_medians(at, smooth[at], quiet, blocks)
         if knots is not None and (finer := through(*knots)).spread < 0.9 * best.spread:
             best = finer
@@ -100,8 +121,7 @@ def _flicker(values: Floats, smooth: Floats) -> float:
     return float(steps.min()) if len(steps) >= 5 else 0.0
 
 
-def _in_pulses(excess: Floats, baseline: Baseline) -> Mask:
-    lobes = find_lobes(excess, baseline.noise_limit, min(baseline.spread, baseline.noise_limit))
+def _in_pulses(excess: Floats, lobes: Lobes) -> Mask:
     changes = np.zeros(len(excess) + 1, dtype=np.int8)
     changes[lobes.starts] += 1
     changes[lobes.stops] -= 1

@@ -64,7 +64,7 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
             f"the threshold is a distance from the baseline and must be above 0, not {threshold:g}"
         )
     values, missing = bridged(channel.values)
-    level = float(np.median(baseline.levels))
+    level = baseline.level
     if len(values) < 4:
         return Impacts(level, threshold or baseline.noise_limit, ())
     excess = values - baseline.at(np.arange(len(values)))
@@ -72,33 +72,23 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
 
     limit = threshold or baseline.noise_limit
     lobes = find_lobes(smooth, limit, limit / 2)
-    if threshold is None and (raised := _LEAST_SHARE * _typical(lobes, 2)) > limit:
+    if threshold is None and (raised := _LEAST_SHARE * lobes.typical_height()) > limit:
         limit = raised
         lobes = find_lobes(smooth, limit, limit / 2)
     blows, settled = group_lobes(lobes, smooth, min(baseline.noise_limit, limit) / 2)
-    if threshold is None and len(blows):
-        limit = max(limit, _LEAST_SHARE * _typical(blows, 1))
-        widths = blows.stops - blows.starts
-        usual_width = np.median(widths[np.abs(blows.peaks) >= _typical(blows, 2)])
-        real = (np.abs(blows.peaks) >= limit) & (widths > _SPIKE_SHARE * usual_width)
+    if threshold is None:
+        limit = max(limit, _LEAST_SHARE * blows.typical_height(power=1))
+        wide = blows.stops - blows.starts > _SPIKE_SHARE * blows.typical_width()
+        real = wide & (np.abs(blows.peaks) >= limit)
         blows, settled = blows[real], settled[real]
 
     # A rise that never comes back is a step, unless whole blows show it to be one cut short.
-    if not np.any((blows.starts > 0) & (blows.stops < len(values))):
+    whole = blows.inside(len(values))
+    if not whole.any():
         return Impacts(level, limit, ())
-    crest_seen = (blows.peaks != smooth[0]) & (blows.peaks != smooth[-1])
-    crest_seen |= (blows.starts > 0) & (blows.stops < len(values))
+    crest_seen = whole | ((blows.peaks != smooth[0]) & (blows.peaks != smooth[-1]))
     events = _measure(channel, excess, smooth, missing, blows[crest_seen], settled[crest_seen])
     return Impacts(level, limit, events)
-
-
-def _typical(lobes: Lobes, power: int) -> float:
-    """The median height weighted by a power of itself: neither ripples nor one giant set it."""
-    if not len(lobes):
-        return 0.0
-    heights = np.sort(np.abs(lobes.peaks))
-    weights = np.cumsum((heights / heights[-1]) ** power)
-    return float(heights[np.searchsorted(weights, weights[-1] / 2)])
 
 
 def _measure(
@@ -123,6 +113,6 @@ def _measure(
         time_at(channel, shapes.rise_ends) - time_at(channel, shapes.rise_starts),
         impulses,
         np.maximum(end_s, time_at(channel, settled - 1)),
-        unbroken & (blows.starts > 0) & (blows.stops < len(excess)),
+        unbroken & blows.inside(len(excess)),
     )
     return tuple(map(Impact, *(column.tolist() for column in columns)))

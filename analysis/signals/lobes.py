@@ -24,6 +24,22 @@ class Lobes:
     def __getitem__(self, which: Indices | Mask) -> "Lobes":
         return Lobes(self.starts[which], self.stops[which], self.peaks[which])
 
+    def typical_height(self, power: int = 2) -> float:
+        """The median weighted by a power of the height: neither ripples nor one giant set it."""
+        if not len(self):
+            return 0.0
+        heights = np.sort(np.abs(self.peaks))
+        weights = np.cumsum((heights / heights[-1]) ** power)
+        return float(heights[np.searchsorted(weights, weights[-1] / 2)])
+
+    def typical_width(self) -> float:
+        high = np.abs(self.peaks) >= self.typical_height() / 2
+        return float(np.median((self.stops - self.starts)[high])) if len(self) else 0.0
+
+    def inside(self, count: int) -> Mask:
+        """Which lobes touch neither end of a record of `count` samples."""
+        return (self.starts > 0) & (self.stops < count)
+
 
 def find_lobes(excess: Floats, threshold: float, release: float) -> Lobes:
     """The runs beyond `release`, on either side of zero, that somewhere pass `threshold`."""
@@ -47,27 +63,36 @@ def group_lobes(lobes: Lobes, excess: Floats, noise_ceiling: float) -> tuple[Lob
 
     A new blow rises out of calm. Ringing does not: the swing before it is about as large.
     """
-    size = np.abs(excess)
     mains: list[int] = []
     ends: list[int] = []
     top, top_width, first = 0.0, 0, 0
-    rows = zip(
-        lobes.starts.tolist(), lobes.stops.tolist(), np.abs(lobes.peaks).tolist(), strict=True
-    )
-    for index, (start, stop, height) in enumerate(rows):
+    rows = zip(lobes.starts.tolist(), lobes.stops.tolist(), lobes.peaks.tolist(), strict=True)
+    for index, (start, stop, peak) in enumerate(rows):
         width = max(stop - start, top_width, 4)
-        if not mains or start - ends[-1] > max(10 * width, ends[-1] - first):
-            fresh = True
-        else:
-            # A weak lobe may be a beat in the ringing, so it needs a longer and deeper calm.
-            strong = height >= _STRONG_SHARE * top
-            look, calm = (width // 2, min(height, top) / 2) if strong else (width, height / 3)
-            fresh = size[max(0, start - look) : start].max() < max(calm, noise_ceiling)
-        if fresh:
+        if (
+            not mains
+            or start - ends[-1] > max(10 * width, ends[-1] - first)
+            or _after_calm(excess[:start], width, peak, top, noise_ceiling)
+        ):
             mains.append(index)
             ends.append(stop)
             top, first = 0.0, start
         ends[-1] = stop
-        if height > top:
-            mains[-1], top, top_width = index, height, stop - start
+        if abs(peak) > abs(top):
+            mains[-1], top, top_width = index, peak, stop - start
     return lobes[np.array(mains, dtype=np.int64)], np.array(ends, dtype=np.int64)
+
+
+def _after_calm(before: Floats, width: int, peak: float, top: float, noise_ceiling: float) -> bool:
+    """Does a lobe stand clear of what precedes it, in a blow whose highest lobe is `top`?"""
+    if abs(peak) < _STRONG_SHARE * abs(top):
+        # It may be a beat in the ringing, so the calm must be long and deep.
+        return bool(np.abs(before[-width:]).max() < max(abs(peak) / 3, noise_ceiling))
+    height = min(abs(peak), abs(top))
+    stir = np.abs(before[-(width // 2) :]).max()
+    if peak * top < 0:
+        return bool(stir < max(height / 4, noise_ceiling))
+    # Ringing can return to the same side only by way of a swing to the other.
+    recent = before[-(3 * width // 2) :]
+    swing = -recent.min() if peak > 0 else recent.max()
+    return bool(max(stir, swing) < max(height / 2, noise_ceiling))
