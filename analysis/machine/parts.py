@@ -1,0 +1,107 @@
+"""The tables of a machine file. Drive quantities are referred to the motor shaft."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from analysis.userfiles import Name, NonNegative, Percent, Positive, Section
+
+
+class Mass(Section):
+    name: Name
+    inertia_kg_m2: Positive
+    resistance_nm: NonNegative = 0.0
+
+
+class Link(Section):
+    name: Name
+    between: Annotated[list[Name], Field(min_length=2, max_length=2)]
+    stiffness_nm_rad: Positive
+    damping_nm_s_rad: NonNegative = 0.0
+
+
+class Actuator(Section):
+    """After `delay_s` the torque ramps up over `rise_s`, or down over `release_s`."""
+
+    delay_s: NonNegative = 0.0
+    rise_s: NonNegative = 0.0
+    release_s: NonNegative = 0.0
+
+
+class Motor(Actuator):
+    """Gives its starting torque until the slip line, which falls to zero at the field's speed."""
+
+    mass: Name
+    start_torque_nm: Positive
+    rated_torque_nm: Positive | None = None
+    slip_percent: Annotated[float, Field(ge=0.1, le=50)] = 5.0
+    supply_hz: Positive = 50.0
+    coast_drag_nm: NonNegative = 0.0
+
+
+class Clutch(Actuator):
+    """A friction clutch in series with a link: the link carries no more than its capacity."""
+
+    link: Name
+    capacity_nm: Positive
+
+
+class Brake(Actuator):
+    mass: Name
+    torque_nm: Positive
+
+
+class Cylinder(Section):
+    """`speed_m_s` is the surface speed while the motor turns at the machine's `speed_rad_s`."""
+
+    diameter_m: Positive
+    speed_m_s: Positive
+    needles: Annotated[int, Field(gt=0)]
+
+    @property
+    def pitch_m(self) -> float:
+        return math.pi * self.diameter_m / self.needles
+
+
+class Yarn(Section):
+    """`reserve_m` runs from the stop motion to the feeder; 1/`reserve_factor` may be knitted."""
+
+    reserve_m: Positive
+    loop_length_m: Positive
+    gauge_per_inch: Positive
+    reserve_factor: Annotated[float, Field(ge=1)] = 2.0
+
+
+class Mount(Section):
+    """The cam's elastic mount, along the needle's axis."""
+
+    mass_kg: Positive
+    stiffness_n_m: Positive
+    static_load_n: NonNegative = 0.0
+
+
+class Needle(Section):
+    """A needle and the cam that it strikes. Stiffness is horizontal force per vertical approach."""
+
+    mass_kg: Positive
+    stiffness_n_m: Positive
+    cam_angle_deg: Annotated[float, Field(gt=0, lt=90)]
+    friction_angle_deg: Annotated[float, Field(ge=0, lt=45)]
+    heel_arm_m: NonNegative
+    groove_depth_m: Positive
+    resistance_n: NonNegative = 0.0
+    log_decrement: Annotated[float, Field(ge=0, le=3)] = 0.0
+    scatter_percent: Annotated[float, Field(ge=0, le=20)] = 0.0
+    mount: Mount | None = None
+
+
+class Tolerance(Section):
+    """How well the file's values are known, as 95 % half-widths."""
+
+    inertia_percent: Percent = 3.0
+    stiffness_percent: Percent = 5.0
+    torque_percent: Percent = 3.0
+    damping_percent: Percent = 30.0
+    timing_percent: Percent = 10.0
+    friction_percent: Percent = 2.0
