@@ -1,0 +1,103 @@
+"""Loads of an ideal drive during a start or a stop: undamped, with torques applied as steps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.machine import REST_FRACTION, Machine, Train, train_of
+from analysis.machine.train import Vector
+from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
+from analysis.theory.schedule import Scenario, Switch
+from analysis.theory.staged import History, Piece, solve
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """Magnitudes over the whole event. The factor is None for a link with no running load."""
+
+    running_nm: float
+    bound_nm: float
+    peak_nm: float
+    peak_time_s: float
+    overload_factor: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class DriveLoads:
+    modes_hz: tuple[float, ...]
+    links: dict[str, LinkLoad]
+    duration_s: float
+    history: History
+
+
+def start_loads(machine: Machine) -> DriveLoads:
+    """A direct start from rest, with any clutch engaged, until the motor reaches speed."""
+    train = train_of(machine, ideal=True)
+    train.check_can_start()
+    scenario = Scenario(0.0, 0.0, frozenset({"clutch"}), (Switch(0.0, "motor", on=True),))
+
+    def end_s(piece: Piece) -> float:
+        reached = piece.times_s[piece.speeds_rad_s[train.motor_mass] >= machine.speed_rad_s]
+        return float(reached[0]) if len(reached) else math.inf
+
+    history = solve(train, scenario, end_s)
+    return _loads(train, history, float(history.times_s[-1]))
+
+
+def brake_loads(machine: Machine, speed_m_s: float | None = None) -> DriveLoads:
+    """A stop from steady running: motor off, clutch released and brake applied together."""
+    train = train_of(machine, ideal=True)
+    train.check_clutch_holds()
+    train.check_can_stop()
+    speed_rad_s = machine.shaft_speed_rad_s(speed_m_s)
+    switches = (
+        Switch(0, "motor", on=False),
+        Switch(0, "clutch", on=False),
+        Switch(0, "brake", True),
+    )
+    scenario = Scenario(speed_rad_s, speed_rad_s, frozenset({"motor", "clutch"}), switches)
+    rest_s = 0.0
+
+    def end_s(piece: Piece) -> float:
+        nonlocal rest_s
+        fastest = np.abs(piece.speeds_rad_s[train.resisting]).max(axis=0)
+        rest_s = float(piece.times_s[fastest > REST_FRACTION * speed_rad_s].max(initial=rest_s))
+        return rest_s + train.settling_s
+
+    history = solve(train, scenario, end_s)
+    return _loads(train, history, rest_s)
+
+
+def event_bound_nm(train: Train, history: History) -> Vector:
+    """An upper bound on each link's torque over a whole ideal event.
+
+    The modal sum is taken for the main stage (the first with every mass moving) and for any
+    stage that lasts a period of its slowest mode. A briefer stage ends long before its modes
+    could add up, so it counts with the peak that it really reaches.
+    """
+    bound_nm = np.abs(history.torques_nm).max(axis=1)
+    ends_s = [stage.start_s for stage in history.stages[1:]] + [float(history.times_s[-1])]
+    main = next((stage for stage in history.stages if all(stage.linear.regime.masses)), None)
+    for stage, end_s in zip(history.stages, ends_s, strict=True):
+        beta = undamped_modes(train, stage.linear.regime)[0]
+        if stage is main or (len(beta) and (end_s - stage.start_s) * beta[0] >= 2 * math.pi):
+            bound_nm = np.maximum(bound_nm, modal_bound_nm(train, stage.linear, stage.state))
+    return np.asarray(bound_nm)
+
+
+def _loads(train: Train, history: History, duration_s: float) -> DriveLoads:
+    links = {}
+    bounds_nm = event_bound_nm(train, history)
+    for index, name in enumerate(train.link_names):
+        magnitudes_nm = np.abs(history.torques_nm[index])
+        peak_nm, running_nm = float(magnitudes_nm.max()), float(train.running_torque_nm[index])
+        links[name] = LinkLoad(
+            running_nm=running_nm,
+            bound_nm=float(bounds_nm[index]),
+            peak_nm=peak_nm,
+            peak_time_s=float(history.times_s[magnitudes_nm.argmax()]),
+            overload_factor=peak_nm / running_nm if running_nm else None,
+        )
+    modes_hz = undamped_modes(train, all_moving(train))[0] / (2 * math.pi)
+    return DriveLoads(tuple(modes_hz.tolist()), links, duration_s, history)

@@ -1,0 +1,144 @@
+"""The force of a needle's heel striking a cam. Symbols follow docs/theory.md."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from analysis.errors import InputError
+from analysis.machine import Machine, Mount, Needle
+from analysis.machine.train import Vector
+
+_PULSE_SAMPLES = 4001
+
+
+@dataclass(frozen=True)
+class MountForces:
+    """The published two-mass amplitude sums, in the conventions of their source."""
+
+    published_heel_n: float
+    published_mount_n: float
+
+
+@dataclass(frozen=True, eq=False)
+class ImpactForce:
+    """Peaks are horizontal unless named vertical, and undamped unless named damped."""
+
+    speed_m_s: float
+    k_factor: float
+    jamming_angle_deg: float
+    peak_force_n: float
+    vertical_force_n: float
+    damped_peak_force_n: float
+    rigid_cam_force_n: float
+    contact_s: float
+    mount: MountForces | None
+    pulse_times_s: Vector
+    damped_pulse_n: Vector
+
+
+def impact_force(machine: Machine, speed_m_s: float | None = None) -> ImpactForce:
+    """The first blow at a cylinder surface speed, on the machine's rigid or elastic cam."""
+    needle = machine.require_needle()
+    speed_m_s = machine.surface_speed_m_s(machine.shaft_speed_rad_s(speed_m_s))
+    k_factor = _k_factor(needle, needle.friction_angle_deg)
+    if k_factor <= 0:
+        raise InputError(
+            f"the needle jams in its groove: needle.friction_angle_deg is "
+            f"{needle.friction_angle_deg:g}, and must stay below {_jamming_deg(needle):.2f} "
+            "for this cam angle, heel arm and groove depth"
+        )
+    flank_m_s = speed_m_s * math.tan(math.radians(needle.cam_angle_deg))
+    static_n = needle.resistance_n / k_factor
+    rigid_n = flank_m_s * math.sqrt(needle.mass_kg * needle.stiffness_n_m / k_factor) + static_n
+    times_s, pulse_n = _pulse(needle, k_factor, flank_m_s, 0.0)
+    peak_n = float(pulse_n.max()) if needle.mount else rigid_n
+    damping_ratio = needle.log_decrement / math.hypot(2 * math.pi, needle.log_decrement)
+    damped_times_s, damped_n = _pulse(needle, k_factor, flank_m_s, damping_ratio)
+    return ImpactForce(
+        speed_m_s=speed_m_s,
+        k_factor=k_factor,
+        jamming_angle_deg=_jamming_deg(needle),
+        peak_force_n=peak_n,
+        vertical_force_n=peak_n / _tan_with_friction(needle),
+        damped_peak_force_n=float(damped_n.max()),
+        rigid_cam_force_n=rigid_n,
+        contact_s=float(times_s[-1]),
+        mount=_published_sums(needle, needle.mount, k_factor, speed_m_s) if needle.mount else None,
+        pulse_times_s=damped_times_s,
+        damped_pulse_n=damped_n,
+    )
+
+
+def _k_factor(needle: Needle, friction_angle_deg: float) -> float:
+    """The share of the horizontal force that drives the needle, net of groove friction."""
+    lever = (2 * needle.heel_arm_m + needle.groove_depth_m) / needle.groove_depth_m
+    driving = math.tan(math.radians(90 - needle.cam_angle_deg - friction_angle_deg))
+    return driving - lever * math.tan(math.radians(friction_angle_deg))
+
+
+def _jamming_deg(needle: Needle) -> float:
+    return brentq(lambda angle: _k_factor(needle, angle), 0.0, 90 - needle.cam_angle_deg)
+
+
+def _tan_with_friction(needle: Needle) -> float:
+    return math.tan(math.radians(needle.cam_angle_deg + needle.friction_angle_deg))
+
+
+def _pulse(
+    needle: Needle, k_factor: float, flank_m_s: float, damping_ratio: float
+) -> tuple[Vector, Vector]:
+    """The horizontal force from first touch to parting, as a sum of modes.
+
+    The state is the approach x of heel and cam, the mount's deflection u, and their rates, all
+    measured from the equilibrium under the resisting force.
+    """
+    stiffness, mass = needle.stiffness_n_m, needle.mass_kg
+    omega = math.sqrt(k_factor * stiffness / mass)
+    force = np.array([stiffness, 2 * damping_ratio * stiffness / omega, 0.0, 0.0])
+    static_n = needle.resistance_n / k_factor
+    system = np.zeros((4, 4))
+    system[0, 1] = system[2, 3] = 1.0
+    if needle.mount:
+        spring = np.array([0.0, 0.0, needle.mount.stiffness_n_m, 0.0])
+        system[3] = (force / _tan_with_friction(needle) - spring) / needle.mount.mass_kg
+    system[1] = -k_factor * force / mass - system[3]
+    start = np.array([0.0, flank_m_s, 0.0, 0.0])
+    if needle.mount:
+        start[2] = -static_n / _tan_with_friction(needle) / needle.mount.stiffness_n_m
+    size = 4 if needle.mount else 2
+    poles, shapes = np.linalg.eig(system[:size, :size])
+    weights = (force[:size] @ shapes) * np.linalg.solve(shapes, start[:size])
+
+    def force_n(times_s: Vector) -> Vector:
+        return np.asarray(static_n + (np.exp(np.outer(times_s, poles)) @ weights).real)
+
+    # A needle held by a large resisting force never parts; a period of the slowest mode shows it.
+    search_s = np.linspace(0.0, 2 * math.pi / np.abs(poles).min(), _PULSE_SAMPLES)
+    parted = np.flatnonzero(force_n(search_s[1:]) < 0)
+    end_s = float(search_s[-1])
+    if len(parted):
+        bracket_s = search_s[parted[0] : parted[0] + 2]
+        end_s = float(np.interp(0.0, force_n(bracket_s)[::-1], bracket_s[::-1]))
+    times_s = np.linspace(0.0, end_s, _PULSE_SAMPLES)
+    loading_s = static_n / (stiffness * flank_m_s)
+    return np.append(0.0, loading_s + times_s), np.append(0.0, force_n(times_s))
+
+
+def _published_sums(needle: Needle, mount: Mount, k_factor: float, speed_m_s: float) -> MountForces:
+    m1, m2, c1, c2 = needle.mass_kg, mount.mass_kg, needle.stiffness_n_m, mount.stiffness_n_m
+    psi = k_factor * _tan_with_friction(needle)
+    s = c1 * (m1 + psi * m2) + c2 * m1
+    root = math.sqrt(s**2 - 4 * psi * c1 * c2 * m1 * m2)
+    high, low = (s + root) / (2 * m1 * m2), (s - root) / (2 * m1 * m2)
+    g = c1 * (m1 + psi * m2) / (m1 * m2)
+    d1, d2, z = g - high, g - low, high - low
+    static_n = needle.resistance_n / psi
+    first_n = math.hypot((c1 / m2 - d2) * static_n, c1 * speed_m_s * d2 / math.sqrt(high)) / z
+    second_n = math.hypot((d1 - c1 / m2) * static_n, c1 * speed_m_s * d1 / math.sqrt(low)) / z
+    on_mount_n = (first_n * abs(d1) + second_n * abs(d2)) * m2 / c1 + static_n + mount.static_load_n
+    return MountForces(
+        published_heel_n=(first_n + second_n + static_n) * _tan_with_friction(needle),
+        published_mount_n=on_mount_n * math.tan(math.radians(needle.cam_angle_deg)),
+    )

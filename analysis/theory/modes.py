@@ -1,0 +1,43 @@
+"""Natural modes of a stage, and the bound that the sum of their amplitudes gives."""
+
+import numpy as np
+
+from analysis.machine import Train
+from analysis.machine.train import Vector
+from analysis.theory.linear_stage import LinearStage, Regime, incidence, linear_stage
+
+
+def undamped_modes(train: Train, regime: Regime) -> tuple[Vector, Vector]:
+    """Frequencies (rad/s, ascending) and shapes of K = C B M B', symmetrised by sqrt(C)."""
+    root_stiffness = np.sqrt(train.stiffness_nm_rad)
+    if regime.clutch:
+        root_stiffness[train.clutch_link] = 0.0
+    coupling = root_stiffness[:, None] * incidence(train)
+    mobility = np.abs(regime.masses) / train.inertia_kg_m2
+    squares, shapes = np.linalg.eigh(coupling * mobility @ coupling.T)
+    swinging = squares > 1e-12 * max(squares[-1], 0.0)
+    return np.sqrt(squares[swinging]), shapes[:, swinging]
+
+
+def all_moving(train: Train) -> Regime:
+    return Regime(masses=(1,) * len(train.mass_names))
+
+
+def damped_frequencies_hz(train: Train) -> Vector:
+    """The frequencies at which the moving train rings under a constant motor torque."""
+    poles = np.linalg.eigvals(linear_stage(train, all_moving(train), np.zeros(3), 0.0).system)
+    ringing = poles.imag > 1e-6 * np.abs(poles).max()
+    return np.sort(poles.imag[ringing]) / (2 * np.pi)
+
+
+def modal_bound_nm(train: Train, stage: LinearStage, state: Vector) -> Vector:
+    """|mean| + the sum of modal amplitudes, by link, for an undamped stage at constant torques."""
+    links = len(train.link_names)
+    beta, shapes = undamped_modes(train, stage.regime)
+    root_stiffness = np.sqrt(train.stiffness_nm_rad)
+    rate = stage.system @ state
+    sine = shapes.T @ (rate[:links] / root_stiffness) / beta
+    cosine = -shapes.T @ ((stage.system @ rate)[:links] / root_stiffness) / beta**2
+    in_links = root_stiffness[:, None] * shapes
+    mean = state[:links] - in_links @ cosine
+    return np.asarray(np.abs(mean) + np.abs(in_links) @ np.hypot(cosine, sine))

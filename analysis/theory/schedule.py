@@ -1,0 +1,71 @@
+"""What motor, clutch and brake are told to do, as piecewise-linear levels from 0 to 1."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.machine import Actuator
+from analysis.machine.train import Vector
+
+ACTUATORS = ("motor", "clutch", "brake")
+
+
+@dataclass(frozen=True)
+class Switch:
+    time_s: float
+    actuator: str
+    on: bool
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The state at time zero and the switching after it.
+
+    The machine runs steadily, or rests with its links slack or wound to `wound_nm`.
+    """
+
+    speed_rad_s: float
+    field_speed_rad_s: float
+    on_at_first: frozenset[str]
+    switches: tuple[Switch, ...]
+    wound_nm: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """An interval in which each level, in the order of ACTUATORS, changes at a constant rate."""
+
+    start_s: float
+    end_s: float
+    levels: Vector
+    rates_per_s: Vector
+
+
+def spans(scenario: Scenario, actuators: dict[str, Actuator]) -> Iterator[Span]:
+    """Consecutive spans from time zero; the last one never ends."""
+    parts = [actuators[name] for name in ACTUATORS]
+    pending = sorted(
+        (max(0.0, switch.time_s + actuators[switch.actuator].delay_s), order, switch)
+        for order, switch in enumerate(scenario.switches)
+    )
+    levels = np.array([float(name in scenario.on_at_first) for name in ACTUATORS])
+    targets, now_s = levels.copy(), 0.0
+    while now_s < math.inf:
+        while pending and pending[0][0] <= now_s:
+            switch = pending.pop(0)[2]
+            targets[ACTUATORS.index(switch.actuator)] = switch.on
+        rates, end_s = np.zeros(len(parts)), pending[0][0] if pending else math.inf
+        for index, part in enumerate(parts):
+            ramp_s = part.rise_s if targets[index] else part.release_s
+            gap = targets[index] - levels[index]
+            if abs(gap) * ramp_s < 1e-10:
+                levels[index] = targets[index]
+            else:
+                rates[index] = math.copysign(1 / ramp_s, gap)
+                end_s = min(end_s, now_s + abs(gap) * ramp_s)
+        yield Span(now_s, end_s, levels.copy(), rates)
+        if end_s < math.inf:
+            levels += rates * (end_s - now_s)
+        now_s = end_s
