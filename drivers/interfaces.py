@@ -1,0 +1,79 @@
+"""What the rig needs of any clock, DAQ, motor drive, and clutch or brake output."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Block = NDArray[np.float64]
+"""Samples in SI units, shaped (channels, samples). Digital inputs read 0 or 1."""
+
+
+class DeviceError(Exception):
+    """A device failed or refused. The message names the device and the cause."""
+
+
+class Clock(Protocol):
+    def now_s(self) -> float: ...
+
+    def sleep(self, duration_s: float) -> None: ...
+
+
+class WallClock:
+    def now_s(self) -> float:
+        return time.perf_counter()
+
+    def sleep(self, duration_s: float) -> None:
+        time.sleep(max(0.0, duration_s))
+
+
+class Daq(Protocol):
+    """Analog and digital inputs, sampled together."""
+
+    def start(self, channels: Sequence[str], rate_hz: float) -> float:
+        """Begin sampling the named channels, and return the rate that the device really uses."""
+
+    def backlog(self) -> int:
+        """How many samples wait to be read."""
+
+    def read(self, samples: int) -> Block:
+        """Wait for the next `samples`. Lost data is a DeviceError, never a silent gap."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class MotorStatus:
+    running: bool
+    frequency_hz: float
+    fault: str | None
+
+
+class Motor(Protocol):
+    def problems(self) -> list[str]:
+        """Everything that forbids a run, found without moving anything."""
+
+    def set_frequency(self, frequency_hz: float) -> None: ...
+
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def status(self) -> MotorStatus:
+        """Also keeps the drive's loss time-out from expiring."""
+
+
+class Outputs(Protocol):
+    """Named outputs of one device, such as clutch and brake. Levels run from 0 (off) to 1."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    def write(self, levels: Mapping[str, float]) -> None:
+        """Set some of the outputs, at one instant where the device can."""
+
+    def read(self) -> dict[str, float]:
+        """The levels as the device reports them."""
