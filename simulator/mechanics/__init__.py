@@ -1,0 +1,1 @@
+"""Forces integrated in fixed steps."""

@@ -1,0 +1,1 @@
+"""From physical signals to samples."""

@@ -1,0 +1,86 @@
+"""An in-process DAQ on the simulated machine."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from analysis.machine import ChannelSpec
+from analysis.machine.train import Vector
+from drivers.interfaces import Block, DeviceError
+from simulator.mechanics.cylinder import NeedleRow
+from simulator.sensors.chain import Chain, longest_step_s
+from simulator.world import Stretch, World
+
+_NEEDLE_SIGNALS = ("force_x", "force_y", "contact")
+
+
+class SimulatedDaq:
+    def __init__(
+        self,
+        world: World,
+        specs: Sequence[ChannelSpec],
+        gain_errors_percent: Mapping[str, float],
+        rng: np.random.Generator,
+    ) -> None:
+        self._world, self._gain_errors_percent, self._rng = world, gain_errors_percent, rng
+        self._specs = {spec.name: spec for spec in specs}
+        self._chains: list[tuple[ChannelSpec, Chain]] = []
+        self._waiting: list[list[Vector]] = []
+        self._needles: NeedleRow | None = None
+        self._rate_hz = self._step_s = 0.0
+
+    def start(self, channels: Sequence[str], rate_hz: float) -> float:
+        specs = [self._specs[name] for name in channels]
+        limits_s = [self._world.drive.longest_step_s(), *map(longest_step_s, specs)]
+        self._needles = None
+        if any(spec.measures in _NEEDLE_SIGNALS for spec in specs):
+            self._needles = NeedleRow(self._world.machine, self._rng)
+            limits_s.append(self._needles.longest_step_s())
+        stride = math.ceil(1 / rate_hz / min(limits_s))
+        self._rate_hz, self._step_s = rate_hz, 1 / rate_hz / stride
+        # Each channel draws its own noise, so its samples do not depend on how they are read.
+        self._chains = [
+            (spec, Chain(spec, self._gain(spec), self._step_s, stride, rng))
+            for spec, rng in zip(specs, self._rng.spawn(len(specs)), strict=True)
+        ]
+        self._waiting = [[np.empty(0)] for _ in specs]
+        self._world.watch(self._take, self._step_s)
+        return rate_hz
+
+    def backlog(self) -> int:
+        if not self._chains:
+            raise DeviceError("simulated DAQ: it has not been started")
+        self._world.catch_up()
+        return min(sum(map(len, parts)) for parts in self._waiting)
+
+    def read(self, samples: int) -> Block:
+        while (missing := samples - self.backlog()) > 0:
+            self._world.clock.sleep(missing / self._rate_hz)
+        joined = [np.concatenate(parts) for parts in self._waiting]
+        self._waiting = [[values[samples:]] for values in joined]
+        return np.array([values[:samples] for values in joined])
+
+    def close(self) -> None:
+        self._world.watch(None)
+        self._chains = []
+
+    def _gain(self, spec: ChannelSpec) -> float:
+        return 1 + self._gain_errors_percent.get(spec.name, 0.0) / 100
+
+    def _take(self, stretch: Stretch) -> None:
+        train, steps = self._world.drive.train, stretch.speeds_rad_s.shape[1]
+        cam: dict[str, Vector] = {}
+        if self._needles:
+            x_n, y_n = self._needles.forces_n(stretch.speeds_rad_s[train.far_mass], self._step_s)
+            cam = {"force_x": x_n, "force_y": y_n, "contact": (x_n > 0).astype(np.float64)}
+        for (spec, chain), waiting in zip(self._chains, self._waiting, strict=True):
+            if spec.measures == "torque":
+                truth = stretch.torques_nm[train.link_names.index(spec.of)]
+            elif spec.measures == "speed":
+                truth = stretch.speeds_rad_s[train.mass_names.index(spec.of)]
+            elif spec.measures in cam:
+                truth = cam[spec.measures]
+            else:
+                truth = np.full(steps, float(stretch.lines[spec.measures]))
+            waiting.append(chain.sample(truth))

@@ -1,0 +1,82 @@
+"""The simulated machine in time: what the emulated devices switch, and the sensors see."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.machine import Machine, train_of
+from analysis.machine.train import Vector
+from drivers.interfaces import Clock
+from simulator.mechanics.drivetrain import Drivetrain
+
+_CHUNK_STEPS = 32768
+# Assumed: the feeler of a stop motion takes this long to drop onto its contact.
+_FEELER_DROP_S = (0.02, 0.04)
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Consecutive steps, one column each, during which no digital line changes."""
+
+    torques_nm: Vector
+    speeds_rad_s: Vector
+    lines: dict[str, bool]
+
+
+class World:
+    """Catches up with the clock whenever a device is used, so any clock will do."""
+
+    def __init__(self, machine: Machine, clock: Clock, rng: np.random.Generator) -> None:
+        self.machine, self.clock = machine, clock
+        self.drive = Drivetrain(train_of(machine))
+        self.lines = {"motor_on": False, "clutch_on": False, "brake_on": False, "yarn_break": False}
+        self.now_s = clock.now_s()
+        self._rng = rng
+        self._step_s = self.drive.longest_step_s()
+        self._watcher: Callable[[Stretch], None] | None = None
+        self._timers: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+
+    @property
+    def speed_rad_s(self) -> float:
+        """Of the driven machine. A declutched rotor may still be coasting."""
+        self.catch_up()
+        return float(self.drive.speeds_rad_s[self.drive.train.far_mass])
+
+    def watch(self, watcher: Callable[[Stretch], None] | None, step_s: float | None = None) -> None:
+        """From now on, show every step to `watcher`."""
+        self.catch_up()
+        self._watcher, self._step_s = watcher, step_s or self.drive.longest_step_s()
+
+    def after(self, delay_s: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._timers, (self.now_s + delay_s, next(self._order), action))
+
+    def switch(self, actuator: str, on: bool) -> None:
+        """Power the motor, clutch or brake. Its torque follows after the machine's delay."""
+        self.lines[f"{actuator}_on"] = on
+        delay_s = self.drive.train.actuators[actuator].delay_s
+        self.after(delay_s, lambda: self.drive.switch(actuator, on))
+
+    def set_supply_hz(self, frequency_hz: float) -> None:
+        self.drive.field_rad_s = frequency_hz * self.drive.train.field_rad_s_per_hz
+
+    def trip_yarn_feeler(self, on: bool) -> None:
+        self.after(self._rng.uniform(*_FEELER_DROP_S), lambda: self.lines.update(yarn_break=on))
+
+    def catch_up(self) -> None:
+        until_s = self.clock.now_s()
+        while self._timers and self._timers[0][0] <= until_s:
+            due_s, _, action = heapq.heappop(self._timers)
+            self._integrate_to(due_s)
+            action()
+        self._integrate_to(until_s)
+
+    def _integrate_to(self, until_s: float) -> None:
+        while (steps := min(int((until_s - self.now_s) / self._step_s), _CHUNK_STEPS)) > 0:
+            torques_nm, speeds_rad_s = self.drive.advance(steps, self._step_s)
+            self.now_s += steps * self._step_s
+            if self._watcher:
+                self._watcher(Stretch(torques_nm, speeds_rad_s, self.lines))
