@@ -1,0 +1,85 @@
+"""A run's channels as the evaluations see them: samples of one window, with their flags."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analysis.compare.chain import data_flags
+from analysis.findings import ChannelSummary, Findings
+from analysis.machine import ChannelSpec, Train
+from analysis.records import Channel, Flag
+from analysis.runs import Run, Window
+from analysis.signals import noise_sd
+
+
+@dataclass(eq=False)
+class Gauge:
+    """`chain_error` is the share by which the chain may misread the event's peak."""
+
+    spec: ChannelSpec
+    channel: Channel
+    flags: list[Flag] = field(default_factory=list)
+    chain_error: float = 0.0
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(flag.message for flag in self.flags if flag.blocking)
+
+    @property
+    def accuracy(self) -> float:
+        return (self.spec.accuracy_percent or 0.0) / 100
+
+    @property
+    def noise(self) -> float:
+        finite = self.channel.values[np.isfinite(self.channel.values)]
+        return noise_sd(finite) if len(finite) > 2 else math.nan
+
+
+def gauges(run: Run, window: Window, measures: str) -> list[Gauge]:
+    channels = [(spec, run.channel(spec.name, window)) for spec in run.specs(measures)]
+    return [Gauge(spec, channel, data_flags(spec, channel.values)) for spec, channel in channels]
+
+
+def machine_speed_spec(specs: list[ChannelSpec], train: Train) -> ChannelSpec | None:
+    """The speed channel nearest to the driven end. A declutched rotor does not count."""
+    driven = np.ones(len(train.mass_names), bool)
+    if train.clutch_link is not None:
+        driven = train.beyond[train.clutch_link]
+    usable = [s for s in specs if s.measures == "speed" and driven[train.mass_names.index(s.of)]]
+    far = train.mass_names[train.far_mass]
+    return next((spec for spec in usable if spec.of == far), usable[-1] if usable else None)
+
+
+def speed_gauge(run: Run, window: Window, train: Train) -> Gauge:
+    spec = machine_speed_spec(run.manifest.channels, train)
+    return next(gauge for gauge in gauges(run, window, "speed") if gauge.spec is spec)
+
+
+def edges_s(line: Channel) -> list[tuple[float, bool]]:
+    """When a digital channel changes, and to what."""
+    high = line.values > 0.5
+    after = np.flatnonzero(high[1:] != high[:-1]) + 1
+    return [(line.start_s + (i - 0.5) * (line.dt_s or 0.0), bool(high[i])) for i in after.tolist()]
+
+
+def summarize_channels(run: Run) -> list[ChannelSummary]:
+    summaries = []
+    for spec, channel in zip(run.manifest.channels, run.recording.channels, strict=True):
+        finite = channel.values[np.isfinite(channel.values)]
+        peak = float(finite[np.abs(finite).argmax()]) if len(finite) else None
+        flags = tuple(data_flags(spec, channel.values))
+        summaries.append(ChannelSummary(spec.name, channel.group, spec.unit, peak, flags))
+    return summaries
+
+
+def note_flags(findings: Findings, case: str, gauge: Gauge) -> None:
+    """Carry what an evaluation learnt about a channel into its summary."""
+    index = summary_index(findings, case, gauge.spec.name)
+    old = findings.channels[index]
+    flags = {flag.code: flag for flag in (*old.flags, *gauge.flags)}
+    findings.channels[index] = replace(old, flags=tuple(flags.values()))
+
+
+def summary_index(findings: Findings, case: str, name: str) -> int:
+    return [(channel.group, channel.name) for channel in findings.channels].index((case, name))

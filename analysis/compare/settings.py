@@ -1,0 +1,76 @@
+"""The settings of some runs, as tables for their report."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from analysis.findings import TextTable
+from analysis.numbers import MISSING, shown
+from analysis.runs import Manifest, Run
+from analysis.userfiles import flattened
+
+
+def settings_tables(runs: Sequence[Run]) -> list[TextTable]:
+    cases = [run.manifest.case for run in runs]
+    return [
+        _side_by_side("Runs", cases, [_run_facts(run) for run in runs]),
+        _side_by_side("Machine", cases, [_machine_facts(run.manifest) for run in runs]),
+        _channel_table(runs[0].manifest),
+    ]
+
+
+def _run_facts(run: Run) -> dict[str, str]:
+    manifest = run.manifest
+    facts = {
+        "folder": f"{run.folder.resolve().parent.name}/{run.folder.resolve().name}",
+        "outcome": manifest.outcome,
+        "stop verified": manifest.stop_verified,
+        "experiment": manifest.experiment,
+        **dict(flattened(manifest.settings)),
+        "rate_hz": manifest.rate_hz,
+        "stand": manifest.stand.get("name"),
+        **dict(flattened(manifest.stand.get("simulation") or {}, "simulation.")),
+        "seed": manifest.seed,
+        "knitrig version": manifest.software_version,
+    }
+    return {key: _text(value) for key, value in facts.items() if value is not None}
+
+
+def _machine_facts(manifest: Manifest) -> dict[str, str]:
+    machine = manifest.machine
+    return {
+        key: _text(value) + (" (assumed)" if key in machine.assumed else "")
+        for key, value in flattened(machine.model_dump(exclude={"assumed"}))
+        if value
+    }
+
+
+def _side_by_side(title: str, cases: list[str], facts: list[dict[str, str]]) -> TextTable:
+    keys = dict.fromkeys(key for own in facts for key in own)
+    if all(own == facts[0] for own in facts):
+        return TextTable(title, ("Key", "Value"), tuple((key, facts[0][key]) for key in keys))
+    rows = tuple((key, *(own.get(key, MISSING) for own in facts)) for key in keys)
+    return TextTable(title, ("Key", *cases), rows)
+
+
+def _channel_table(manifest: Manifest) -> TextTable:
+    header = ("Channel", "Full scale", "Resonance, Hz", "Bandwidth, Hz", "Delay, ms", "Accuracy, %")
+    rows = tuple(
+        (
+            spec.name,
+            f"{shown(spec.full_scale)} {spec.unit}" if spec.unit else "digital",
+            shown(spec.resonance_hz),
+            shown(spec.bandwidth_hz),
+            shown(1e3 * spec.delay_s),
+            shown(spec.accuracy_percent),
+        )
+        for spec in manifest.channels
+    )
+    return TextTable("Measuring chains", header, rows)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return shown(value, 7) if isinstance(value, float) else str(value)

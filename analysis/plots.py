@@ -1,0 +1,40 @@
+"""What a figure shows, apart from how it is drawn."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+Style = Literal["measured", "predicted", "bound", "points", "marks"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Traces with the same `series` share a colour. `error` is a half-width for each point."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Style = "measured"
+    series: int = 0
+    error: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    y_label: str
+    traces: tuple[Trace, ...]
+    log_y: bool = False
+    from_zero: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """Panels stacked on one x axis, with `moments` as labelled vertical lines."""
+
+    title: str
+    x_label: str
+    panels: tuple[Panel, ...]
+    caption: str = ""
+    moments: tuple[tuple[str, float], ...] = ()
+    log_x: bool = False

@@ -1,0 +1,109 @@
+"""Plots drawn with matplotlib."""
+
+import io
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.machine.train import Vector
+from analysis.plots import Panel, Plot, Trace
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+_ENVELOPE_BINS = 1200
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "#e6e6e6",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "knitrig",
+    "text.parse_math": False,  # a channel named "$a$" stays text
+}
+
+
+def render(plot: Plot, file_format: str = "svg") -> bytes:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # SVG keeps text as text, so the viewer's fonts supply what matplotlib's lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        output = io.BytesIO()
+        metadata = {"Date": None, "Creator": None} if file_format == "svg" else None
+        _figure(plot).savefig(output, format=file_format, metadata=metadata)
+    return output.getvalue()
+
+
+def envelope(x: Vector, y: Vector) -> tuple[Vector, Vector]:
+    """Each bin's lowest and highest sample, in order, so that a one-sample spike still shows."""
+    if len(y) <= 4 * _ENVELOPE_BINS:
+        return x, y
+    width = -(-len(y) // _ENVELOPE_BINS)
+    bins = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
+    missing = np.isnan(bins)
+    lowest = np.where(missing, np.inf, bins).argmin(axis=1)
+    highest = np.where(missing, -np.inf, bins).argmax(axis=1)
+    kept = np.sort([lowest, highest], axis=0) + np.arange(len(bins)) * width
+    indices = np.minimum(kept.T.ravel(), len(y) - 1)
+    return x[indices], y[indices]
+
+
+def _figure(plot: Plot) -> Figure:
+    count = max(1, len(plot.panels))
+    figure = Figure(figsize=(9.6, 1.5 + 1.55 * count), layout="constrained")
+    axes = figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0]
+    for ax, panel in zip(axes, plot.panels, strict=False):
+        _draw_panel(ax, panel)
+        for _, x in plot.moments:
+            ax.axvline(x, color="#666666", linewidth=0.8, linestyle=":")
+    for label, x in plot.moments:
+        place = axes[0].get_xaxis_transform()
+        axes[0].text(x, 1.02, label, transform=place, ha="center", va="bottom", color="#444444")
+    axes[-1].set_xlabel(plot.x_label)
+    if plot.log_x:
+        axes[-1].set_xscale("log")
+        axes[-1].xaxis.set_major_formatter("{x:g}")
+        axes[-1].xaxis.set_minor_formatter("")
+    figure.align_ylabels()
+    legend = {
+        label: handle
+        for ax in axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if len(legend) > 1:
+        figure.legend(legend.values(), legend, loc="outside upper right", ncols=4, frameon=False)
+    return figure
+
+
+def _draw_panel(ax: Axes, panel: Panel) -> None:
+    for trace in panel.traces:
+        _draw_trace(ax, trace)
+    ax.set_ylabel(textwrap.fill(panel.y_label, 26, max_lines=3))
+    ax.margins(x=0.01, y=0.08)
+    if panel.log_y:
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("")
+    elif panel.from_zero:
+        ax.set_ylim(bottom=0)
+
+
+def _draw_trace(ax: Axes, trace: Trace) -> None:
+    x, y = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float)
+    # matplotlib leaves a label that begins with "_" out of the legend.
+    label, colour = trace.label.replace("_", "\u200b_", 1), _COLOURS[trace.series % len(_COLOURS)]
+    if trace.style == "points":
+        ax.errorbar(x, y, trace.error, fmt="o", color=colour, markersize=5, capsize=3, label=label)
+    elif trace.style == "marks":
+        ax.plot(x, y, "o", color="#d55e00", markersize=5, fillstyle="none", label=label)
+    elif trace.style == "bound":
+        ax.plot(x, y, color="#b2182b", linewidth=1, linestyle="-.", label=label)
+    else:
+        dashes, width = ("--", 1.2) if trace.style == "predicted" else ("-", 1.3)
+        ax.plot(*envelope(x, y), color=colour, linewidth=width, linestyle=dashes, label=label)

@@ -1,0 +1,118 @@
+"""Findings as rows of text, shared by the page and the console."""
+
+from collections import Counter
+
+from analysis.findings import Check, Findings, TextTable
+from analysis.numbers import shown, with_uncertainty
+
+
+def headline(findings: Findings) -> str:
+    counts = Counter(comparison.verdict for comparison in findings.comparisons)
+    words = {"disagrees": "disagree", "inconclusive": "inconclusive", "agrees": "agree"}
+    parts = [
+        f"{count} {verdict if count == 1 else words[verdict]}"
+        for verdict in ("disagrees", "inconclusive", "agrees")
+        if (count := counts[verdict])
+    ]
+    sentences = [f"Comparisons with theory: {', '.join(parts)}."] if parts else []
+    if findings.checks:
+        met = sum(check.passed for check in findings.checks)
+        sentences.append(f"Acceptance limits: {met} of {len(findings.checks)} met.")
+    return " ".join(sentences)
+
+
+def comparison_table(findings: Findings) -> TextTable:
+    header = ("Case", "Quantity", "Unit", "Measured", "Predicted", "Bound", "Verdict", "Why")
+    rows = tuple(
+        (
+            item.reading.case,
+            item.reading.title,
+            item.reading.unit,
+            with_uncertainty(item.reading.value, item.reading.uncertainty),
+            with_uncertainty(item.predicted, item.predicted_uncertainty),
+            shown(item.bound),
+            item.verdict,
+            item.reason,
+        )
+        for item in findings.comparisons
+    )
+    caption = (
+        "± is a 95 % half-width. Two values agree when they differ by no more than their two "
+        "half-widths added in quadrature. The bound is that of the undamped, ideal machine."
+    )
+    return TextTable("Comparison with theory", header, rows, caption)
+
+
+def limit_table(findings: Findings) -> TextTable:
+    header = ("Case", "Quantity", "Unit", "Measured", "Limit", "Verdict", "Why")
+    rows = tuple(
+        (
+            check.reading.case,
+            check.reading.title,
+            check.reading.unit,
+            with_uncertainty(check.reading.value, check.reading.uncertainty),
+            _limit_text(check),
+            "met" if check.passed else "failed",
+            check.reason,
+        )
+        for check in findings.checks
+    )
+    return TextTable("Acceptance limits", header, rows)
+
+
+def reading_table(findings: Findings) -> TextTable:
+    """The readings that neither a comparison nor a limit shows."""
+    judged = {item.reading for item in findings.comparisons} | {c.reading for c in findings.checks}
+    rows = tuple(
+        (r.case, r.title, r.unit, with_uncertainty(r.value, r.uncertainty))
+        for r in findings.readings
+        if r not in judged
+    )
+    return TextTable("Other readings", ("Case", "Quantity", "Unit", "Measured"), rows)
+
+
+def channel_table(findings: Findings) -> TextTable:
+    header = ("Group", "Channel", "Unit", "Peak", "Impacts", "Mean impact", "Flags")
+    rows = tuple(
+        (
+            channel.group or "",
+            channel.name,
+            channel.unit or "",
+            shown(channel.peak, 5),
+            str(channel.impact_count),
+            shown(channel.mean_impact),
+            ", ".join(flag.code for flag in channel.flags),
+        )
+        for channel in findings.channels
+    )
+    caption = "Peak is the largest sample as recorded. Impacts are measured from the baseline."
+    return without_empty_columns(TextTable("Channels", header, rows, caption))
+
+
+def flag_table(findings: Findings) -> TextTable:
+    rows = tuple(
+        (channel.group or "", channel.name, flag.code, flag.message)
+        for channel in findings.channels
+        for flag in channel.flags
+    )
+    return without_empty_columns(TextTable("Flags", ("Group", "Channel", "Flag", "Meaning"), rows))
+
+
+def without_empty_columns(table: TextTable) -> TextTable:
+    kept = [i for i in range(len(table.header)) if any(row[i] for row in table.rows)]
+    rows = tuple(tuple(row[i] for i in kept) for row in table.rows)
+    return TextTable(table.title, tuple(table.header[i] for i in kept), rows, table.caption)
+
+
+def numeric_columns(table: TextTable) -> list[bool]:
+    """Which columns hold figures, and so align to the right."""
+    if table.header[:1] == ("Key",):
+        return [False] * len(table.header)
+    columns = zip(*table.rows, strict=True)
+    return [all(cell[:1] in "0123456789-+–≤≥" and len(cell) < 28 for cell in c) for c in columns]
+
+
+def _limit_text(check: Check) -> str:
+    if check.min is not None and check.max is not None:
+        return f"{shown(check.min)} to {shown(check.max)}"
+    return f"≤ {shown(check.max)}" if check.min is None else f"≥ {shown(check.min)}"

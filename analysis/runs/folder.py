@@ -1,0 +1,126 @@
+"""Opening a stored run, whole or damaged."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.machine import ChannelSpec
+from analysis.records import Channel, Recording
+from analysis.runs.blocks import SAMPLE_FILES, Samples, decode_blocks
+from analysis.runs.manifest import EVENTS_FILE, MANIFEST_FILE, Manifest, read_manifest
+
+
+@dataclass(frozen=True)
+class Window:
+    """A stretch that the procedure marked for measuring, and the speed that was asked for."""
+
+    name: str
+    start_s: float
+    end_s: float
+    speed_rad_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Times count from the first sample. Each channel's delay is already taken out."""
+
+    folder: Path
+    manifest: Manifest
+    recording: Recording
+    events: tuple[dict[str, Any], ...]
+
+    def windows(self, name: str) -> list[Window]:
+        """Those that were recorded to their end."""
+        rate_hz, samples = self.manifest.rate_hz, len(self.recording.channels[0].values)
+        return [
+            Window(name, e["first_sample"] / rate_hz, e["sample"] / rate_hz, e["speed_rad_s"])
+            for e in self.events
+            if e["event"] == "window" and e["name"] == name and e["sample"] <= samples
+        ]
+
+    def specs(self, measures: str) -> list[ChannelSpec]:
+        return [spec for spec in self.manifest.channels if spec.measures == measures]
+
+    def channel(self, name: str, window: Window | None = None) -> Channel:
+        channel = next((found for found in self.recording.channels if found.name == name), None)
+        if channel is None:
+            raise InputError(f"{self.folder}: the run has no channel {name!r}")
+        if window is None:
+            return channel
+        rate_hz = self.manifest.rate_hz
+        first, end = (
+            round((t - channel.start_s) * rate_hz) for t in (window.start_s, window.end_s)
+        )
+        values = channel.values[first:end].astype(np.float64)
+        return replace(channel, values=values, start_s=channel.start_s + first / rate_hz)
+
+
+def run_folders(path: Path) -> list[Path]:
+    """`path` itself if it is a run, or else the runs directly inside it."""
+    if (path / MANIFEST_FILE).is_file():
+        return [path]
+    return sorted(manifest.parent for manifest in path.glob(f"*/{MANIFEST_FILE}"))
+
+
+def load_run(folder: str | Path) -> Run:
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    warnings = []
+    if manifest.outcome == "incomplete":
+        warnings.append("the run is incomplete: it is still going on, or its controller died")
+    elif manifest.outcome != "completed":
+        warnings.append(f"the run ended early ({manifest.outcome}): {manifest.cause}")
+    samples = _read_samples(folder, manifest, warnings)
+    channels = tuple(
+        Channel(spec.name, row, spec.unit, manifest.case, 1 / manifest.rate_hz, -spec.delay_s)
+        for spec, row in zip(manifest.channels, samples, strict=True)
+    )
+    events = _read_events(folder / EVENTS_FILE, warnings)
+    return Run(folder, manifest, Recording(str(folder), channels, tuple(warnings)), events)
+
+
+def _read_samples(folder: Path, manifest: Manifest, warnings: list[str]) -> Samples:
+    names = [spec.name for spec in manifest.channels]
+    parts, count = [np.empty((len(names), 0), np.float32)], 0
+    for path in sorted(folder.glob(SAMPLE_FILES)):
+        try:
+            decoded = decode_blocks(path.read_bytes(), names)
+        except KeyError:
+            raise InputError(f"{path}: its channels are not those of the manifest") from None
+        first = count if decoded.first_sample is None else decoded.first_sample
+        if first < count:
+            raise InputError(f"{path}: it repeats samples of an earlier file; is it a copy?")
+        if first > count:
+            warnings.append(f"samples {count} to {first - 1} are missing, before {path.name}")
+            parts.append(np.full((len(names), first - count), np.nan, np.float32))
+        parts.append(decoded.samples)
+        count = first + decoded.samples.shape[1]
+        if decoded.lost_bytes:
+            warnings.append(
+                f"{path.name} is damaged after sample {count} ({count / manifest.rate_hz:.3f} s): "
+                f"its last {decoded.lost_bytes} bytes are lost"
+            )
+    if manifest.samples is not None and count < manifest.samples:
+        warnings.append(f"only {count} of the {manifest.samples} acquired samples are stored")
+    return np.hstack(parts)
+
+
+def _read_events(path: Path, warnings: list[str]) -> tuple[dict[str, Any], ...]:
+    if not path.is_file():
+        warnings.append(f"{path.name} is missing")
+        return ()
+    events = []
+    for number, line in enumerate(path.read_bytes().splitlines(), start=1):
+        try:
+            event = json.loads(line)
+        except ValueError:
+            event = None
+        if isinstance(event, dict) and "event" in event:
+            events.append(event)
+        else:
+            warnings.append(f"line {number} of {path.name} is damaged")
+    return tuple(events)
