@@ -1,0 +1,34 @@
+"""Plans, stands, experiments and the runner that joins them."""
+
+from typing import TYPE_CHECKING
+
+from analysis._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from analysis.compare import Evaluator
+    from rig.control.rig import Rig
+    from rig.experiments.experiment import Experiment, Settings
+    from rig.files.plan import load_plan
+    from rig.files.stand import load_stand
+    from rig.runner import Study, run_plan
+
+_NAMES = {
+    "analysis.compare": ("Evaluator",),
+    "rig.control.rig": ("Rig",),
+    "rig.experiments.experiment": ("Experiment", "Settings"),
+    "rig.files.plan": ("load_plan",),
+    "rig.files.stand": ("load_stand",),
+    "rig.runner": ("Study", "run_plan"),
+}
+__getattr__ = lazy_names(__name__, _NAMES)
+
+__all__ = [
+    "Evaluator",
+    "Experiment",
+    "Rig",
+    "Settings",
+    "Study",
+    "load_plan",
+    "load_stand",
+    "run_plan",
+]

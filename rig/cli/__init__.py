@@ -1,0 +1,28 @@
+"""The `knitrig` command: a thin shell around the API. Commands import what they need late."""
+
+import sys
+
+import typer
+
+from rig.cli import data, models, runs
+from rig.cli.output import guarded
+
+app = typer.Typer(
+    help="Run load experiments on a knitting-machine stand, and compare them with theory.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (runs.demo, runs.run, data.inspect, data.analyze, data.stats):
+    app.command()(guarded(_command))
+app.add_typer(models.theory, name="theory")
+app.add_typer(models.simulate, name="simulate")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not turn a result into a crash.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="knitrig")

@@ -1,0 +1,146 @@
+"""Tables, JSON, progress and exit codes."""
+
+import functools
+import json
+import sys
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
+
+import typer
+
+from analysis.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.findings import Findings, TextTable
+
+P = ParamSpec("P")
+
+EXIT_CODES = {"completed": 0, "failed": 1, "fault": 3, "incomplete": 3, "interrupted": 130}
+BAD_INPUT = 2
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
+
+_VERDICT_STYLES = {
+    "agrees": "green",
+    "met": "green",
+    "disagrees": "bold red",
+    "failed": "bold red",
+    "inconclusive": "yellow",
+}
+_PLAIN = {"·": "*", "±": "+/-", "–": "-", "≤": "<=", "≥": ">=", "µ": "u", "“": '"', "”": '"'}
+
+
+def guarded(command: Callable[P, None]) -> Callable[P, None]:
+    """A user's mistake ends in a message and an exit code, never in a traceback."""
+
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except KeyboardInterrupt:
+            message, code = "interrupted", EXIT_CODES["interrupted"]
+        except InputError as error:
+            message, code = str(error), BAD_INPUT
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            message, code = f"{error.filename or 'system'}: {error.strerror or error}", BAD_INPUT
+        else:
+            return
+        Output(as_json=True).say(f"error: {message}")
+        if kwargs.get("as_json"):
+            Output(as_json=True).result({"error": message})
+        raise typer.Exit(code)
+
+    return run
+
+
+class Output:
+    """Under --json, everything meant for people goes to standard error."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._stream = sys.stderr if as_json else sys.stdout
+
+    def say(self, text: str = "") -> None:
+        print(self._printable(text), file=self._stream)
+
+    def warn(self, warnings: list[str] | tuple[str, ...]) -> None:
+        for warning in warnings:
+            self.say(f"warning: {warning}")
+
+    def table(self, table: "TextTable") -> None:
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
+        from analysis.report.tables import numeric_columns
+
+        if not table.rows:
+            return
+        grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        for name, numeric in zip(table.header, numeric_columns(table), strict=True):
+            side: Any = "right" if numeric else "left"
+            heading, whole = Text(self._printable(name)), numeric or name == "Verdict"
+            grid.add_column(heading, justify=side, no_wrap=whole, overflow="fold")
+        for row in table.rows:
+            grid.add_row(*(Text(self._printable(c), _VERDICT_STYLES.get(c, "")) for c in row))
+        self.say(f"\n{table.title}")
+        Console(file=self._stream, width=None if self._stream.isatty() else 160).print(grid)
+
+    def findings(self, findings: "Findings") -> None:
+        from analysis.findings import TextTable
+        from analysis.report import tables
+
+        self.say(f"\n{findings.title}{' (simulated)' if findings.simulated else ''}")
+        if not findings.readings:
+            self.table(tables.channel_table(findings))
+        for table in (tables.comparison_table(findings), tables.limit_table(findings)):
+            kept = [i for i, name in enumerate(table.header) if name not in ("Bound", "Why")]
+            rows = tuple(tuple(row[i] for i in kept) for row in table.rows)
+            self.table(TextTable(table.title, tuple(table.header[i] for i in kept), rows))
+        self.table(tables.reading_table(findings))
+        self.say()
+        reasons: dict[str, list[str]] = {}
+        for item in findings.comparisons:
+            if item.verdict != "agrees":
+                reasons.setdefault(f"{item.verdict}: {item.reason}", []).append(item.reading.title)
+        for check in findings.checks:
+            if not check.passed:
+                reasons.setdefault(f"failed: {check.reason}", []).append(check.reading.title)
+        for reason, titles in reasons.items():
+            self.say(f"{reason} ({titles[0] if len(titles) == 1 else f'{len(titles)} quantities'})")
+        self.warn(findings.warnings)
+        if headline := tables.headline(findings):
+            self.say(headline)
+
+    def result(self, data: dict[str, Any]) -> None:
+        if self._as_json:
+            from analysis.findings import without_nan
+
+            print(json.dumps(without_nan(data), indent=1, allow_nan=False))
+
+    def _printable(self, text: str) -> str:
+        """Without a file's control characters, and in plain signs where the console needs them."""
+        encoding = self._stream.encoding or "ascii"
+        for sign, plain in _PLAIN.items():
+            if not sign.encode(encoding, "ignore"):
+                text = text.replace(sign, plain)
+        return "".join(" " if c != "\n" and unicodedata.category(c) == "Cc" else c for c in text)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal, and plain lines in a log. Always on standard error."""
+    log = Output(as_json=True)
+    if not sys.stderr.isatty():
+        yield log.say
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("starting", spinner="line") as status:
+        yield lambda text: status.update(Text(text))

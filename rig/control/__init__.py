@@ -1,0 +1,1 @@
+"""Driving a stand: its devices, and the commands that a procedure gives."""

@@ -1,0 +1,1 @@
+"""Stopping the stand, whatever happens."""
