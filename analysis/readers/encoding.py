@@ -1,0 +1,123 @@
+"""The one place that decodes users' text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.readers import limits
+from analysis.readers.guard import naming
+
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PROBE_BYTES = 1 << 16
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_HIGH_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_SIGNS = re.compile("[°·№«»–—±µ‘’“”„…€§©®™‰•\xa0]")
+_LOWER, _UPPER = "[а-яіїєґёi]", "[А-ЯІЇЄҐЁ]"
+# What a word looks like in each code page. A header has too few letters for statistics.
+_WORDS = {
+    "cp1252": re.compile(r"(?!.*[À-ÿ]{3})(?=.*[A-Za-z])[A-Za-zÀ-ÿŠšŽžŒœ²³]+|[Øøà×²³½¼¾]"),
+    "cp1251": re.compile(
+        f"[A-Za-z]+|{_UPPER}*{_LOWER}*|{_LOWER}{{1,2}}{_UPPER}{_LOWER}*"
+        f"|(?:{_UPPER}{_LOWER}+)+{_UPPER}?|[A-Za-z]{_LOWER}+"
+    ),
+}
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    """The file's text with "\\n" line ends, whichever way an editor saved it."""
+    with naming(Path(path)):
+        text = read_utf8(Path(path), encoding, []).decode("utf-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_utf8(path: Path, encoding: str | None, notes: list[str]) -> bytes:
+    """The file as UTF-8, which is what the bulk parser takes. Line ends stay as they are."""
+    limits.require_at_most(path.stat().st_size, limits.MAX_TEXT_BYTES, "bytes of text")
+    return to_utf8(path.read_bytes(), encoding, notes)
+
+
+def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    wide = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if raw.startswith(codecs.BOM_UTF8):
+        raw, encoding = raw[3:], encoding and "utf-8"
+    encoding = wide or encoding or _unmarked_utf16(raw[:_PROBE_BYTES])
+    if encoding:
+        raw = _decode(raw, encoding).removeprefix("\ufeff").encode("utf-8", "replace")
+    if raw.endswith(b"\0") and raw.strip(b"\0"):
+        notes.append("the file ends in zero bytes, as after a power cut; they are left out")
+        raw = raw.rstrip(b"\0")
+    raw = raw.removesuffix(b"\x1a")
+    probe = raw[:_PROBE_BYTES]
+    if b"\0" in raw or len(_CONTROL.findall(probe)) > len(probe) / 100:
+        raise InputError("holds binary data, not text; if it is text, name its --encoding")
+    if encoding or raw.isascii():
+        return raw
+    # Mostly only the header needs decoding, and a large body is then spared two copies.
+    cut = raw.find(b"\n", _PROBE_BYTES) + 1
+    head, body = (raw[:cut], raw[cut:]) if cut else (raw, b"")
+    if not body.isascii():
+        head, body = raw, b""
+    try:
+        head.decode("utf-8")
+    except UnicodeDecodeError:
+        guess = _code_page(head)
+        notes.append(f"the text is not UTF-8 and was read as {guess}; if wrong, give --encoding")
+        return head.decode(guess, "replace").encode("utf-8") + body
+    return raw
+
+
+def _decode(raw: bytes, encoding: str) -> str:
+    try:
+        b"0000".decode(encoding, "ignore")  # refuses codecs that are not for text
+        # An incremental decoder forgives a file that is cut inside its last character.
+        return codecs.getincrementaldecoder(encoding)().decode(raw)
+    except LookupError:
+        raise InputError(f"unknown --encoding {encoding!r}; try utf-8, cp1251 or cp1252") from None
+    except UnicodeError:
+        raise InputError(f"is not {encoding} text; give the right --encoding") from None
+
+
+def _unmarked_utf16(probe: bytes) -> str | None:
+    even, odd = probe[::2].count(0), probe[1::2].count(0)
+    if max(even, odd) > len(probe) / 8 and min(even, odd) < max(even, odd) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(raw: bytes) -> str:
+    lines = [line[:2000] for line in raw.splitlines() if not line.isascii()][:200]
+    sample = b"\n".join(lines)
+    words = _HIGH_WORD.findall(sample)
+    odd = {page: sum(not _is_word(word, page) for word in words) for page in _WORDS}
+    odd["gbk"] = sum(not _is_chinese(word) for word in words)
+    best = min(odd, key=odd.__getitem__)
+    if odd[best] <= len(words) / 3:
+        return best
+    from charset_normalizer import from_bytes
+
+    others = [*odd, "cp866", "cp1250", "shift_jis"]
+    match = from_bytes(sample, cp_isolation=others).best()
+    return match.encoding if match else best
+
+
+def _is_word(word: bytes, page: str) -> bool:
+    text = word.decode(page, "replace")
+    if re.search(r"[^\W\d_µ][°№«±µ§©€][^\x00-\x7f]|[^\x00-\x7fµ«„“(][±µ§©®]", text):
+        return False
+    parts = _SIGNS.split(text)
+    return all(part.isascii() or _WORDS[page].fullmatch(part) for part in parts)
+
+
+def _is_chinese(word: bytes) -> bool:
+    try:
+        word.decode("gb2312")
+    except UnicodeDecodeError:
+        return False
+    return True

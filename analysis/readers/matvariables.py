@@ -1,0 +1,98 @@
+"""The variables of a MAT file of any version, flattened to dotted names."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.readers import limits
+from analysis.readers.guard import import_extra
+
+Variable = tuple[str, NDArray[Any] | str]
+_HEADER_BYTES = 128
+_COMPRESSED = 15
+_DEEPEST = 6
+
+
+def read_variables(path: Path, notes: list[str]) -> dict[str, NDArray[Any] | str]:
+    with path.open("rb") as stream:
+        header = stream.read(_HEADER_BYTES)
+    if header.startswith(b"MATLAB 7.3"):
+        with import_extra("h5py").File(path, "r") as file:
+            return dict(_hdf5_variables(file))
+    from scipy.io import loadmat
+
+    limits.require_values(path.stat().st_size // 8)
+    data = path.read_bytes()
+    if header[126:] in (b"IM", b"MI"):
+        data = _whole_variables(data, notes)
+    loaded = loadmat(io.BytesIO(data), simplify_cells=True)
+    named = ((name, value) for name, value in loaded.items() if not name.startswith("__"))
+    return dict(item for name, value in named for item in _flattened(name, value))
+
+
+def _whole_variables(data: bytes, notes: list[str]) -> bytes:
+    """Check the unpacked size before anything is unpacked, and drop a variable that is cut."""
+    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
+    at, unpacked = _HEADER_BYTES, 0
+    while at + tag.size <= len(data):
+        kind, size = tag.unpack_from(data, at)
+        body = at + tag.size
+        if body + size > len(data):
+            break
+        inner = size
+        if kind == _COMPRESSED:
+            inner = tag.unpack(zlib.decompressobj().decompress(data[body : body + 4096], 8))[1]
+        unpacked += inner
+        limits.require_values(unpacked // 8)
+        at = body + size
+    if at < len(data):
+        notes.append("the file is cut short; the variables before the cut were read")
+    return data[:at]
+
+
+def _flattened(name: str, value: Any) -> Iterator[Variable]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _flattened(f"{name}.{key}", inner)
+    elif isinstance(value, str):
+        yield name, value
+    elif isinstance(value, list) or getattr(value, "dtype", None) == np.dtype(object):
+        for number, inner in enumerate(value if np.shape(value)[:1] else [], 1):
+            yield from _flattened(f"{name}({number})", inner)
+    else:
+        yield name, np.asarray(value)
+
+
+def _hdf5_variables(file: Any) -> Iterator[Variable]:
+    datasets = dict(_datasets(file, "", 0))
+    limits.require_values(sum(dataset.size or 0 for dataset in datasets.values()))
+    for name, dataset in datasets.items():
+        kind = dataset.attrs.get("MATLAB_class", b"")
+        if dataset.attrs.get("MATLAB_empty"):
+            continue
+        if kind in (b"char", "char"):
+            yield name, "".join(map(chr, dataset[()].T.ravel()))
+        elif "MATLAB_object_decode" in dataset.attrs:
+            yield name, np.empty((), dtype=object)  # a table or a timeseries: only a handle
+        else:
+            yield name, np.squeeze(dataset[()].T)  # HDF5 holds MATLAB's arrays transposed
+
+
+def _datasets(group: Any, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
+    h5py = import_extra("h5py")
+    for key in group:
+        # MATLAB writes no links, and they could lead to other files.
+        if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
+            continue
+        node = group[key]
+        if isinstance(node, h5py.Dataset) and not (node.external or node.is_virtual):
+            yield prefix + key, node
+        elif isinstance(node, h5py.Group) and "MATLAB_sparse" not in node.attrs:
+            if depth < _DEEPEST:
+                yield from _datasets(node, f"{prefix}{key}.", depth + 1)
