@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ Mask = NDArray[np.bool_]
 # pandas' quick conversion can miss the last digit; the exact one takes three times as long.
 _EXACT_BELOW_BYTES = 8 << 20
 _PROBE_CELLS = 300
+_COMMENT_SIGN = re.compile(rb"[#%/]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +69,11 @@ def parse_columns(
     data: bytes, span: tuple[int, int], width: int, dialect: Dialect, notes: list[str]
 ) -> list[Column]:
     frame = _parse_frame(data, span, width, dialect)
-    for place in frame.columns[:1]:
-        if frame[place].dtype.kind not in "fiub":
-            marked = frame[place].map(lambda cell: isinstance(cell, str) and is_comment(cell))
-            frame = frame[~marked.to_numpy(dtype=bool)]
+    if frame[0].dtype.kind not in "fiub" and _COMMENT_SIGN.search(data, *span):
+        marked = frame[0].map(lambda cell: isinstance(cell, str) and is_comment(cell))
+        frame = frame[~marked.to_numpy(dtype=bool)]
     series = [frame[place] for place in frame.columns]
-    for place, (date, clock) in enumerate(zip(series, series[1:], strict=False)):
+    for place, (date, clock) in enumerate(pairwise(series)):
         if _starts_like(date, cells.DATE) and _starts_like(clock, r"\d\d?:\d\d.*"):
             series[place + 1] = date.str.strip() + " " + clock.str.strip()
             series[place] = pd.Series(np.full(len(date), np.nan))

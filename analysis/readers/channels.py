@@ -47,10 +47,11 @@ def grid_channels(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Ch
         for group, rows in _sweeps(stamps, options, notes):
             base = time_base(stamps[rows], factor, [] if options.rate_hz else notes)
             for place in members:
-                whole = rows == slice(None) if isinstance(rows, slice) else False
-                values = _values(grid, place) if whole else grid.columns[place].values
-                values = values[: len(stamps)][rows]
-                channels.append(_channel(grid, place, signals, base, values, block, group))
+                values = _values(grid, place)[: len(stamps)]
+                if rows.step:  # reversed, so the empty cells come first and have to stay
+                    values = grid.columns[place].values[: len(stamps)]
+                own = base if len(values) > 1 else TimeBase(start_s=base.start_s)
+                channels.append(_channel(grid, place, signals, own, values[rows], block, group))
     return channels
 
 
@@ -163,7 +164,7 @@ def _seconds_per_unit(
 
 def _sweeps(
     stamps: Floats, options: ReadOptions, notes: list[str]
-) -> Iterator[tuple[str | None, "slice | np.ndarray[tuple[int], np.dtype[np.intp]]"]]:
+) -> Iterator[tuple[str | None, slice]]:
     """The rows of each stretch in which time goes forward, with a group name if there are more."""
     if options.rate_hz or not (stamps[1:] < np.fmax.accumulate(stamps)[:-1]).any():
         yield None, slice(None)
@@ -173,7 +174,7 @@ def _sweeps(
     starts = known[1:][steps < 0]
     if not (steps > 0).any():
         notes.append("the newest row comes first, so the rows were reversed")
-        yield None, np.arange(len(stamps))[::-1]
+        yield None, slice(None, None, -1)
     elif len(starts) < 1000 and (stamps[starts] <= stamps[known[0]] + np.median(steps)).all():
         notes.append(f"the time starts again, so the file was read as {len(starts) + 1} segments")
         for number, (start, end) in enumerate(pairwise([0, *starts, len(stamps)]), 1):

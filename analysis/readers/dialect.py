@@ -70,8 +70,8 @@ def find_delimiter(lines: Sequence[str], options: ReadOptions, notes: list[str])
     if best == ",":
         data = [judged[index] for index in sorted({*rows[","], *rows[ONE_COLUMN]})]
         above = (line for line in reversed(filled[:first]) if not _all_numbers(line))
-        title = next((line for line in above if re.search(r"\w", line)), None)
-        if _comma_is_decimal(data, title, options.decimal, notes):
+        header = next((line for line in above if re.search(r"\w", line)), None)
+        if _comma_is_decimal(data, header, options.decimal, notes):
             return ONE_COLUMN if all(split_number(line) for line in data) else SPACES
     return best
 
@@ -149,7 +149,7 @@ def find_decimal(rows: Sequence[Sequence[str]], delimiter: str, notes: list[str]
     mark = example[-4]
     if mark == "." and delimiter != ";":
         return mark
-    if whole & doubtful.keys() and (mark, delimiter) != (",", ";") or delimiter == ",":
+    if (whole & doubtful.keys() and (mark, delimiter) != (",", ";")) or delimiter == ",":
         raise InputError(
             f"in {example!r} the {mark!r} may mark decimals or thousands; "
             "give the decimal mark with --decimal . or --decimal ,"

@@ -83,7 +83,7 @@ def read_grid(
     columns = parse_columns(data, (offsets[first], end), max(map(len, body)), dialect, notes)
     titles = find_titles(lines[:first], delimiter, layout)
     _note_skipped_numbers(rows[:first], titles, layout, notes)
-    beside = _places_of_settings(body, layout)
+    beside = _places_of_settings(body)
     stated = [_setting_cells(line, delimiter) for line in lines[:first]]
     stated += [row[: len(beside)] for row in body[:100] if beside]
     kept = {place: column for place, column in enumerate(columns) if place not in beside}
@@ -93,7 +93,8 @@ def read_grid(
 
 def _head(data: bytes) -> tuple[list[int], list[str]]:
     """The first lines, and the offset of each with that of the next."""
-    offsets, lines = [0], []
+    offsets = [0]
+    lines: list[str] = []
     for match in _LINE.finditer(data):
         enough = match.start() > _HEAD_BYTES and len(lines) > _MOST_SIGNAL_ROWS
         if enough or len(lines) == _HEAD_LINES:
@@ -168,15 +169,12 @@ def is_cut_short(rows: Sequence[Row]) -> bool:
     return len(before) >= 10 and len(set(shapes[:-1])) == 1 and len(shapes[-1]) < len(shapes[0])
 
 
-def _places_of_settings(body: Sequence[Row], layout: Layout) -> set[int]:
+def _places_of_settings(body: Sequence[Row]) -> set[int]:
     """Columns left of the data that hold keys and values for a few rows, and then nothing."""
-    left = set(range(min(layout.value_places)))
-    for gap in range(2, min(len(body[0]), 5)):
-        if kind_of(body[0][0]) is Kind.TEXT and len(body) > 5 and 0 not in layout.value_places:
-            if all(len(row) > gap and not row[gap] for row in body if row):
-                return set(range(gap + 1))
-    sparse = sum(bool(row and row[0]) for row in body) < len(body) / 2
-    return left if sparse else set()
+    if not any(row and setting_key(row[0]) for row in body[:30]):
+        return set()
+    last = max(body[-5:], key=len)
+    return set(range(min(places(last, *VALUES), default=0)))
 
 
 def _note_skipped_numbers(
@@ -213,9 +211,9 @@ def _titled(
                 )
             notes.append(doubt)
         check_cells(column, label, notes)
-        if column.unit and title.unit and column.unit != title.unit:
-            if unit_factor(column.unit, title.unit) != 1:
-                raise InputError(f"{label} is in {title.unit}, but has cells in {column.unit}")
+        stated, typed = title.unit, column.unit
+        if stated and typed and typed != stated and unit_factor(typed, stated) != 1:
+            raise InputError(f"{label} is in {title.unit}, but has cells in {column.unit}")
         unit = "s" if column.kind is Kind.STAMP else title.unit
         kept[place], named[place] = column, replace(title, unit=unit or column.unit)
     if not kept:

@@ -83,13 +83,11 @@ def _runs(rows: Sequence[Row]) -> list[_Run]:
         if not values and not words:
             continue
         run = runs[-1]
-        if not values or values & run.words or words & run.values.keys():
+        clashes = values & run.words or words & run.values.keys() or values.isdisjoint(run.values)
+        # A lone date or count may stand above a wider table.
+        lone = 0 < len(run.rows) < 5 and len(rows[run.rows[-1]]) == 1 < len(values)
+        if clashes or lone:
             runs.append(run := _Run())
-        elif run.rows and values.isdisjoint(run.values):
-            runs.append(run := _Run())
-        elif len(run.rows) < 5 and len(row) > len(rows[run.rows[-1]] if run.rows else row):
-            if not run.words and len(run.values) == 1 < len(values):
-                runs.append(run := _Run())  # a lone date or count above a wider table
         if values:
             run.rows.append(index)
             run.values.update(values)

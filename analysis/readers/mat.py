@@ -85,11 +85,13 @@ def _axis_base(
 ) -> TimeBase:
     unit = options.time_unit or settings.text("time_unit") or name.rpartition("_")[2]
     factor = seconds_per(unit)
-    base = time_base(times, factor or 1.0, notes)
-    confirmed = np.isclose(base.dt_s or 0, settings.interval_s() or -1, rtol=0.01, atol=0)
-    if factor is None and not confirmed:
+    stated_s, times_s = settings.interval_s(), times * (factor or 1.0)
+    # An axis summed in single precision drifts, while the stated interval is exact.
+    if stated_s and np.allclose(np.diff(times_s), stated_s, rtol=0.01, atol=0):
+        return TimeBase(stated_s, float(times_s[0]))
+    if factor is None:
         notes.append(f"{name!r} has no unit and was read as seconds; if wrong, give --time-unit")
-    return base
+    return time_base(times, factor or 1.0, notes)
 
 
 def _columns(name: str, values: NDArray[Any], length: int | None) -> list[tuple[str, Floats]]:

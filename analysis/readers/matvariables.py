@@ -31,7 +31,8 @@ def read_variables(path: Path, notes: list[str]) -> dict[str, NDArray[Any] | str
     data = path.read_bytes()
     if header[126:] in (b"IM", b"MI"):
         data = _whole_variables(data, notes)
-    loaded = loadmat(io.BytesIO(data), simplify_cells=True)
+    stream_of_whole: Any = io.BytesIO(data)  # the stubs admit only paths here
+    loaded = loadmat(stream_of_whole, simplify_cells=True)
     named = ((name, value) for name, value in loaded.items() if not name.startswith("__"))
     return dict(item for name, value in named for item in _flattened(name, value))
 
@@ -93,6 +94,7 @@ def _datasets(group: Any, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
         node = group[key]
         if isinstance(node, h5py.Dataset) and not (node.external or node.is_virtual):
             yield prefix + key, node
-        elif isinstance(node, h5py.Group) and "MATLAB_sparse" not in node.attrs:
-            if depth < _DEEPEST:
-                yield from _datasets(node, f"{prefix}{key}.", depth + 1)
+        elif isinstance(node, h5py.Group) and depth < _DEEPEST:
+            if "MATLAB_sparse" in node.attrs:
+                continue
+            yield from _datasets(node, f"{prefix}{key}.", depth + 1)

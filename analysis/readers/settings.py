@@ -72,7 +72,7 @@ def setting_key(label: str) -> str | None:
 
 def find_settings(rows: Sequence[Row], decimal: str = ".") -> Settings:
     """A value stands after its key in the same cell, in the cells to the right, or below."""
-    found = defaultdict(list)
+    found: dict[str, list[str]] = defaultdict(list)
     for index, row in enumerate(rows):
         for place, cell in enumerate(row):
             label, *inline = re.split(r"\s*[:=]\s*", cell[:200], maxsplit=1)

@@ -43,11 +43,11 @@ def elapsed_s(cells: "pd.Series[str]") -> Floats:
 def _days(dates: "pd.Series[str]") -> Floats:
     """Of the possible orders of day and month, the one that keeps the record shortest."""
     uniform = dates.str.replace(r"[/.]", "-", regex=True)
-    readings = []
+    readings: list[Floats] = []
     for pattern in ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y"):
         days = pd.to_datetime(uniform, format=pattern, errors="coerce")
         if days.notna().sum() == dates.notna().sum():
-            readings.append((days - days.min()).dt.days.to_numpy(dtype=float))
+            readings.append(np.asarray((days - days.min()).dt.days, dtype=float))
     if not readings:
         raise InputError(f"the dates from {dates.dropna().iloc[0]!r} on are not all valid dates")
     return min(readings, key=lambda days: float(np.nanmax(days)))

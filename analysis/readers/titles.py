@@ -116,7 +116,7 @@ def _is_unit_row(row: Row, layout: Layout) -> bool:
     units = [cell for cell in named if is_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
     if not units or len(cells) <= len(layout.value_places) / 2:
         return False
-    return len(units) > 0.6 * len(named) or seconds_per(cells[0]) is not None and cells[0] != "C"
+    return len(units) > 0.6 * len(named) or (bool(seconds_per(cells[0])) and cells[0] != "C")
 
 
 def _has_units(row: Row) -> bool:

@@ -8,7 +8,8 @@ import pytest
 
 from analysis.readers import DATA_SUFFIXES, read_recording, read_table
 
-FOLDERS = "lvm tdms scope catman mat uff wav mdf impact force calibration nist".split()
+FOLDERS = ["lvm", "tdms", "scope", "catman", "mat", "uff", "wav", "mdf", "impact", "force"]
+TABLE_FOLDERS = ["calibration", "nist"]
 
 
 def entries(samples, folder):
@@ -29,7 +30,7 @@ def assert_values(values, expected, label):
         assert mean == pytest.approx(expected["mean"], abs=1e-12 * scale), label
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
+@pytest.mark.parametrize("folder", FOLDERS + TABLE_FOLDERS)
 def test_recordings_match(samples, folder):
     for entry in entries(samples, folder):
         path = samples / entry["file"]
@@ -51,7 +52,7 @@ def test_recordings_match(samples, folder):
             assert_values(channel.values, expected, label)
 
 
-@pytest.mark.parametrize("folder", ["calibration", "nist"])
+@pytest.mark.parametrize("folder", TABLE_FOLDERS)
 def test_tables_match(samples, folder):
     for entry in entries(samples, folder):
         table = read_table(samples / entry["file"])
