@@ -26,6 +26,10 @@ class Reading:
     uncertainty: float | None
     doubts: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        if self.doubts:  # no interval can be claimed for a value in doubt
+            object.__setattr__(self, "uncertainty", None)
+
     @property
     def title(self) -> str:
         return f"{self.label}, {self.of}" if self.of else self.label

@@ -19,3 +19,9 @@ def with_uncertainty(value: float | None, half_width: float | None, digits: int 
     if not -5 <= places <= 9:
         return f"{shown(value, 6)} ± {shown(half_width, digits)}"
     return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (value, half_width))
+
+
+def time_unit(span_s: float) -> tuple[str, float]:
+    """A unit that suits an axis of this length, and how many of it make a second."""
+    units = (("s", 1.0), ("ms", 1e3), ("µs", 1e6))
+    return next((unit for unit in units if span_s * unit[1] >= 1), ("ns", 1e9))

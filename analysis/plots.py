@@ -5,12 +5,15 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-Style = Literal["measured", "predicted", "bound", "points", "marks"]
+Style = Literal["measured", "predicted", "line", "bound", "points", "marks"]
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Traces with the same `series` share a colour. `error` is a half-width for each point."""
+    """Traces of one `series` share a colour, but a prediction is black and a bound red.
+
+    `error` is a half-width for each point.
+    """
 
     label: str
     x: ArrayLike

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,13 +36,25 @@ class Daq(Protocol):
     def start(self, channels: Sequence[str], rate_hz: float) -> float:
         """Begin sampling the named channels, and return the rate that the device really uses."""
 
+    def delay_s(self, channel: str) -> float:
+        """How late the converter's own filter makes a started channel, at the rate in use."""
+
     def backlog(self) -> int:
         """How many samples wait to be read."""
 
     def read(self, samples: int) -> Block:
         """Wait for the next `samples`. Lost data is a DeviceError, never a silent gap."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop sampling. Never raises, and `start` may follow."""
+
+
+@runtime_checkable
+class Nullable(Protocol):
+    """A DAQ that can take the present reading of unloaded bridges as their zero."""
+
+    def null_offsets(self, channels: Sequence[str]) -> None:
+        """Called before `start`, and holds for it. Channels that are no bridges are left alone."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +84,36 @@ class Outputs(Protocol):
     @property
     def names(self) -> tuple[str, ...]: ...
 
+    def problems(self) -> list[str]:
+        """Everything that forbids a run, found without switching anything."""
+
     def write(self, levels: Mapping[str, float]) -> None:
         """Set some of the outputs, at one instant where the device can."""
 
     def read(self) -> dict[str, float]:
         """The levels as the device reports them."""
+
+
+class Inputs(Protocol):
+    """Named contacts of one device, polled and not sampled."""
+
+    def read(self) -> dict[str, bool]: ...
+
+
+class DeadMan(Protocol):
+    """Keeps the clutch's supply on only while it is refreshed, with no help from this process."""
+
+    @property
+    def hold_s(self) -> float:
+        """How long one refresh lasts."""
+
+    def problems(self) -> list[str]:
+        """Everything that forbids a run, found without switching anything."""
+
+    def arm(self) -> None:
+        """Called once, before acquisition starts and before the first refresh."""
+
+    def refresh(self) -> None: ...
+
+    def release(self) -> None:
+        """Called after the stand has been stopped. It may take up to `hold_s` to drop."""

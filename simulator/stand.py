@@ -1,6 +1,6 @@
 """A whole virtual stand: the machine, its DAQ, and a drive and a relay module on one bus."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -32,7 +32,7 @@ class VirtualStand:
         self.world = World(machine, clock, world_rng)
         self.daq = SimulatedDaq(self.world, channels, gain_errors_percent, daq_rng)
         self.drive = DeltaVfd(self.world)
-        loads = {
+        loads: dict[int, Callable[[bool], None]] = {
             RELAYS["clutch"]: partial(self.world.switch, "clutch"),
             RELAYS["brake"]: partial(self.world.switch, "brake"),
             RELAYS["yarn_trip"]: self.world.trip_yarn_feeler,

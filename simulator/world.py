@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -27,13 +28,17 @@ class Stretch:
 
 
 class World:
-    """Catches up with the clock whenever a device is used, so any clock will do."""
+    """Catches up with the clock whenever a device is used, so any clock will do.
+
+    Whoever touches it, or a device on it, from one of several threads holds `lock`.
+    """
 
     def __init__(self, machine: Machine, clock: Clock, rng: np.random.Generator) -> None:
         self.machine, self.clock = machine, clock
         self.drive = Drivetrain(train_of(machine))
         self.lines = {"motor_on": False, "clutch_on": False, "brake_on": False, "yarn_break": False}
         self.now_s = clock.now_s()
+        self.lock = threading.RLock()
         self._rng = rng
         self._step_s = self.drive.longest_step_s()
         self._watcher: Callable[[Stretch], None] | None = None
@@ -48,8 +53,9 @@ class World:
 
     def watch(self, watcher: Callable[[Stretch], None] | None, step_s: float | None = None) -> None:
         """From now on, show every step to `watcher`."""
-        self.catch_up()
-        self._watcher, self._step_s = watcher, step_s or self.drive.longest_step_s()
+        with self.lock:
+            self.catch_up()
+            self._watcher, self._step_s = watcher, step_s or self.drive.longest_step_s()
 
     def after(self, delay_s: float, action: Callable[[], None]) -> None:
         heapq.heappush(self._timers, (self.now_s + delay_s, next(self._order), action))
@@ -67,12 +73,13 @@ class World:
         self.after(self._rng.uniform(*_FEELER_DROP_S), lambda: self.lines.update(yarn_break=on))
 
     def catch_up(self) -> None:
-        until_s = self.clock.now_s()
-        while self._timers and self._timers[0][0] <= until_s:
-            due_s, _, action = heapq.heappop(self._timers)
-            self._integrate_to(due_s)
-            action()
-        self._integrate_to(until_s)
+        with self.lock:
+            until_s = self.clock.now_s()
+            while self._timers and self._timers[0][0] <= until_s:
+                due_s, _, action = heapq.heappop(self._timers)
+                self._integrate_to(due_s)
+                action()
+            self._integrate_to(until_s)
 
     def _integrate_to(self, until_s: float) -> None:
         while (steps := min(int((until_s - self.now_s) / self._step_s), _CHUNK_STEPS)) > 0:

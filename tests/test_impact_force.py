@@ -1,4 +1,4 @@
-"""Needle impacts against table 2.1 of Pleshko, Kovalov and Rubanka (2022), and its recomputation."""
+"""Needle impacts against table 2.1 of Pleshko, Kovalov and Rubanka (2022) and its checks."""
 
 import pytest
 

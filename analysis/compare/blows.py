@@ -1,6 +1,7 @@
 """Needle blows, delimited by the contact marker and measured on a force channel."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Blows:
 
 def measure_blows(force: Channel, marker: Channel) -> Blows:
     edges = edges_s(marker)
-    contacts = [(a, b) for (a, high), (b, _) in zip(edges, edges[1:], strict=False) if high]
+    contacts = [(a, b) for (a, high), (b, _) in pairwise(edges) if high]
     times_s, values = force.times_s(), force.values
     free = np.interp(times_s, marker.times_s(), marker.values) == 0
     free &= np.isfinite(values)

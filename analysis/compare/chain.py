@@ -1,6 +1,7 @@
 """What a channel's measuring chain does to a signal, and whether its data can be trusted."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -23,8 +24,9 @@ def through_chain(spec: ChannelSpec, values: Floats, dt_s: float) -> Floats:
     ):
         if natural_hz:
             w = 2 * math.pi * natural_hz * dt_s
-            b, a, _ = signal.cont2discrete(([w * w], [1, 2 * zeta * w, w * w]), 1.0, method="foh")
-            output = signal.lfilter(np.ravel(b), a, output)
+            stage: Any = ([w * w], [1, 2 * zeta * w, w * w])
+            sampled: Any = signal.cont2discrete(stage, 1.0, method="foh")
+            output = signal.lfilter(sampled[0][0], sampled[1], output)
     return np.asarray(output + values[0])
 
 

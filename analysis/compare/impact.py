@@ -129,7 +129,7 @@ def _compare_needles(series: list[ImpactSeries], findings: Findings) -> None:
         # One gauge reads both, so its gain cancels; its non-linearity and dynamics do not.
         shares = (other.gauge.accuracy, first.gauge.chain_error, other.gauge.chain_error)
         u = math.hypot(scatter / 2, *(ratio.value * share for share in shares))
-        doubts = tuple(dict.fromkeys(first.reading.doubts + other.reading.doubts))
+        doubts = first.reading.doubts or other.reading.doubts
         case, speed = other.reading.case, other.reading.of
         reading = Reading(
             case, "load_reduction", speed, "load reduction", "", ratio.value, u, doubts

@@ -56,7 +56,7 @@ def blow_plots(series: list[ImpactSeries]) -> list[Plot]:
         times_us, pulse_n = 1e6 * s.theory.pulse_times_s, s.theory.damped_pulse_n * s.axis_share
         bound_n = [s.theory.peak_force_n * s.axis_share] * 2
         theory = (
-            Trace("predicted", times_us, pulse_n, "predicted", 1),
+            Trace("predicted", times_us, pulse_n, "predicted"),
             Trace("undamped peak", 1e6 * np.array(span_s), bound_n, "bound"),
         )
         detail.append(Panel(panel.y_label, panel.traces + theory))
@@ -92,7 +92,7 @@ def speed_plot(series: list[ImpactSeries]) -> Plot:
             theory = [impact_force(own[0].machine, v).damped_peak_force_n for v in sweep_m_s]
             line_n = np.array(theory) * own[0].axis_share
             traces.append(Trace(case, speeds_m_s, means_n, "points", colour, errors_n))
-            traces.append(Trace(f"{case}, predicted", sweep_m_s, line_n, "predicted", colour))
+            traces.append(Trace(f"{case}, predicted", sweep_m_s, line_n, "line", colour))
         panels.append(Panel(f"{axis} peak, N", tuple(traces), from_zero=True))
     caption = "Mean peak of the blows at each speed. The bars are 95 % intervals."
     return Plot("Peak force against speed", "cylinder speed, m/s", tuple(panels), caption)

@@ -10,6 +10,7 @@ from analysis.compare.verdict import check_limit
 from analysis.findings import Findings, Reading
 from analysis.plots import Panel, Plot, Trace
 from analysis.runs import Limit, Run
+from analysis.threads import one_thread
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ def evaluate_runs(runs: Sequence[Run], evaluator: Evaluator | None = None) -> Fi
         findings.warnings += [f"{run.manifest.case}: {text}" for text in run.recording.warnings]
     evaluator = evaluator or EVALUATORS.get(first.experiment)
     if evaluator:
-        evaluator.evaluate(runs, findings)
+        with one_thread():
+            evaluator.evaluate(runs, findings)
     has_plots = bool(findings.plots)
     for run in runs:
         if not has_plots or run.manifest.outcome != "completed":

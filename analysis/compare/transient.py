@@ -73,7 +73,8 @@ def recorded_event(run: Run, window: Window, *, from_rest: bool) -> Event:
     machine = run.manifest.machine
     train = train_of(machine)
     torques = {gauge.spec.of or "": gauge for gauge in gauges(run, window, "torque")}
-    on_at_first, switches, doubts = set(), [], []
+    on_at_first, switches = set(), []
+    doubts: list[str] = []
     for actuator in ACTUATORS:
         for line in gauges(run, window, f"{actuator}_on")[:1]:
             doubts += line.doubts
@@ -174,7 +175,7 @@ def oscillogram(
         times_s = channel.times_s() - origin_s
         inside = (times_s >= span_s[0]) & (times_s <= span_s[1])
         x, y = 1e3 * times_s[inside], channel.values[inside]
-        return Trace("measured", x, y) if measured else Trace("predicted", x, y, "predicted", 1)
+        return Trace("measured", x, y) if measured else Trace("predicted", x, y, "predicted")
 
     panels = []
     for link, gauge in event.torques.items():

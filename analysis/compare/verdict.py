@@ -24,7 +24,7 @@ def judge(reading: Reading, predicted: Estimate, bound: float | None = None) -> 
 
 def _verdict(reading: Reading, predicted: Estimate) -> tuple[Verdict, str]:
     if reading.doubts:
-        return "inconclusive", "; ".join(reading.doubts)
+        return "inconclusive", "; ".join(dict.fromkeys(reading.doubts))
     if reading.value is None or reading.uncertainty is None:
         return "inconclusive", "it could not be measured in this record"
     if not math.isfinite(predicted.value + predicted.uncertainty) or not predicted.value:
@@ -43,7 +43,7 @@ def check_limit(reading: Reading, low: float | None, high: float | None, origin:
     """A reading in doubt never passes."""
     if reading.doubts or reading.value is None:
         why = "; ".join(reading.doubts) or "it was not measured"
-        return Check(reading, low, high, False, f"not shown: {why}")
+        return Check(reading, low, high, False, f"it cannot be confirmed: {why}")
     margins = [reading.value - low] if low is not None else []
     margins += [high - reading.value] if high is not None else []
     if abs(min(margins)) < (reading.uncertainty or 0.0):

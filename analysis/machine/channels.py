@@ -1,10 +1,13 @@
 """What a channel measures on the machine, and the measuring chain that it does so through."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from analysis.userfiles import Name, NonNegative, Percent, Positive, Section
+from analysis.errors import InputError
+from analysis.machine.model import Machine
+from analysis.userfiles import Name, NonNegative, Percent, Positive, Section, suggestion
 
 Measured = Literal[
     "torque",
@@ -49,3 +52,14 @@ class ChannelSpec(Section):
         if self.unit and self.full_scale is None:
             raise ValueError(f"an analog channel needs full_scale, in {self.unit}")
         return self
+
+
+def check_parts(specs: Sequence[ChannelSpec], machine: Machine, source: str) -> None:
+    """Refuse channels on a link or mass that the machine does not have."""
+    parts = {"torque": [x.name for x in machine.link], "speed": [x.name for x in machine.mass]}
+    for spec in specs:
+        if (names := parts.get(spec.measures)) and spec.of not in names:
+            raise InputError(
+                f"{source}: channel.{spec.name}.of: machine {machine.name!r} has no "
+                f"{spec.of!r}; {suggestion(spec.of or '', names)}"
+            )

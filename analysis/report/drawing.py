@@ -64,7 +64,8 @@ def _figure(plot: Plot) -> Figure:
             ax.axvline(x, color="#666666", linewidth=0.8, linestyle=":")
     for label, x in plot.moments:
         place = axes[0].get_xaxis_transform()
-        axes[0].text(x, 1.02, label, transform=place, ha="center", va="bottom", color="#444444")
+        side = "right" if x == min(x for _, x in plot.moments) else "left"
+        axes[0].text(x, 1.02, label, transform=place, ha=side, va="bottom", color="#444444")
     axes[-1].set_xlabel(plot.x_label)
     if plot.log_x:
         axes[-1].set_xscale("log")
@@ -83,7 +84,7 @@ def _figure(plot: Plot) -> Figure:
 
 def _draw_panel(ax: Axes, panel: Panel) -> None:
     for trace in panel.traces:
-        _draw_trace(ax, trace)
+        _draw_trace(ax, trace, any(other.style == "predicted" for other in panel.traces))
     ax.set_ylabel(textwrap.fill(panel.y_label, 26, max_lines=3))
     ax.margins(x=0.01, y=0.08)
     if panel.log_y:
@@ -94,7 +95,7 @@ def _draw_panel(ax: Axes, panel: Panel) -> None:
         ax.set_ylim(bottom=0)
 
 
-def _draw_trace(ax: Axes, trace: Trace) -> None:
+def _draw_trace(ax: Axes, trace: Trace, under_prediction: bool) -> None:
     x, y = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float)
     # matplotlib leaves a label that begins with "_" out of the legend.
     label, colour = trace.label.replace("_", "\u200b_", 1), _COLOURS[trace.series % len(_COLOURS)]
@@ -104,6 +105,9 @@ def _draw_trace(ax: Axes, trace: Trace) -> None:
         ax.plot(x, y, "o", color="#d55e00", markersize=5, fillstyle="none", label=label)
     elif trace.style == "bound":
         ax.plot(x, y, color="#b2182b", linewidth=1, linestyle="-.", label=label)
+    elif trace.style == "predicted":
+        ax.plot(*envelope(x, y), color="black", linewidth=0.8, linestyle=(0, (4, 3)), label=label)
+    elif under_prediction:
+        ax.plot(*envelope(x, y), color="#56b4e9", linewidth=2.2, label=label)
     else:
-        dashes, width = ("--", 1.2) if trace.style == "predicted" else ("-", 1.3)
-        ax.plot(*envelope(x, y), color=colour, linewidth=width, linestyle=dashes, label=label)
+        ax.plot(*envelope(x, y), color=colour, linewidth=1.0, label=label)

@@ -1,9 +1,12 @@
 """Findings as rows of text, shared by the page and the console."""
 
+import re
 from collections import Counter
 
 from analysis.findings import Check, Findings, TextTable
 from analysis.numbers import shown, with_uncertainty
+
+_FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of )+")
 
 
 def headline(findings: Findings) -> str:
@@ -57,7 +60,7 @@ def limit_table(findings: Findings) -> TextTable:
         )
         for check in findings.checks
     )
-    return TextTable("Acceptance limits", header, rows)
+    return without_empty_columns(TextTable("Acceptance limits", header, rows))
 
 
 def reading_table(findings: Findings) -> TextTable:
@@ -108,8 +111,7 @@ def numeric_columns(table: TextTable) -> list[bool]:
     """Which columns hold figures, and so align to the right."""
     if table.header[:1] == ("Key",):
         return [False] * len(table.header)
-    columns = zip(*table.rows, strict=True)
-    return [all(cell[:1] in "0123456789-+–≤≥" and len(cell) < 28 for cell in c) for c in columns]
+    return [all(map(_FIGURE.fullmatch, column)) for column in zip(*table.rows, strict=True)]
 
 
 def _limit_text(check: Check) -> str:

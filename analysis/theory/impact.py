@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.machine import Machine, Mount, Needle
 from analysis.machine.train import Vector
 
-_PULSE_SAMPLES = 4001
+_PULSE_SAMPLES = 1001
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _pulse(
     weights = (force[:size] @ shapes) * np.linalg.solve(shapes, start[:size])
 
     def force_n(times_s: Vector) -> Vector:
-        return np.asarray(static_n + (np.exp(np.outer(times_s, poles)) @ weights).real)
+        return np.asarray(static_n + (np.exp(np.outer(times_s, poles)) * weights).real.sum(1))
 
     # A needle held by a large resisting force never parts; a period of the slowest mode shows it.
     search_s = np.linspace(0.0, 2 * math.pi / np.abs(poles).min(), _PULSE_SAMPLES)

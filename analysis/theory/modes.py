@@ -27,7 +27,7 @@ def damped_frequencies_hz(train: Train) -> Vector:
     """The frequencies at which the moving train rings under a constant motor torque."""
     poles = np.linalg.eigvals(linear_stage(train, all_moving(train), np.zeros(3), 0.0).system)
     ringing = poles.imag > 1e-6 * np.abs(poles).max()
-    return np.sort(poles.imag[ringing]) / (2 * np.pi)
+    return np.asarray(np.sort(poles.imag[ringing]) / (2 * np.pi))
 
 
 def modal_bound_nm(train: Train, stage: LinearStage, state: Vector) -> Vector:

@@ -18,6 +18,7 @@ from analysis.machine.train import Vector
 from analysis.theory.linear_stage import LinearStage, Regime, linear_stage, speed_slice
 from analysis.theory.modes import all_moving, undamped_modes
 from analysis.theory.schedule import Scenario, Span, spans
+from analysis.threads import one_thread
 
 # A sampled sine then misses at most 1 - cos(pi/96) = 0.05 % of its amplitude.
 _SAMPLES_PER_PERIOD = 96
@@ -54,6 +55,11 @@ class History:
 
 def solve(train: Train, scenario: Scenario, end_s: Callable[[Piece], float]) -> History:
     """The motion from time zero. `end_s` sees each piece and says when the history may end."""
+    with one_thread():
+        return _solve(train, scenario, end_s)
+
+
+def _solve(train: Train, scenario: Scenario, end_s: Callable[[Piece], float]) -> History:
     pieces, samples = [], 0
     for piece in _pieces(train, scenario):
         pieces.append(piece)
@@ -139,12 +145,12 @@ def _follow(
     before = states[:, last - 1]
 
     def margin(delay_s: float, guard: Vector) -> float:
-        return float(guard @ expm(linear.system * delay_s) @ before) + 2 * _SLACK
+        return float(guard @ expm(linear.system * delay_s) @ before + 2 * _SLACK)
 
     def crossing_s(guard: Vector) -> float:
         if margin(step_s, guard) >= 0:
             return step_s
-        return brentq(margin, 0.0, step_s, args=(guard,), xtol=1e-15)
+        return float(brentq(margin, 0.0, step_s, args=(guard,), xtol=1e-15))
 
     delay_s, index = min(
         (crossing_s(linear.guards[index]), int(index)) for index in np.flatnonzero(broken[:, last])

@@ -4,18 +4,16 @@ import tomllib
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from drivers.config import Config
 
 _PROFILES = Path(__file__).parent / "profiles"
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF)]
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-
-class Condition(_Table):
+class Condition(Config):
     """Holds when the register, masked, is one of `any_of` or lies within `between`."""
 
     address: Word
@@ -33,11 +31,11 @@ class Requirement(Condition):
     otherwise: str
 
 
-class Step(_Table):
+class Step(Config):
     write: Word
 
 
-class Frequency(_Table):
+class Frequency(Config):
     address: Word
     hz_per_count: Annotated[float, Field(gt=0)]
 
@@ -46,7 +44,7 @@ class Reference(Frequency):
     max_hz: Annotated[float, Field(gt=0)]
 
 
-class DriveProfile(_Table):
+class DriveProfile(Config):
     name: str
     control_address: Word
     start: list[Step]

@@ -17,6 +17,10 @@ class RelayOutputs:
     def names(self) -> tuple[str, ...]:
         return tuple(self._relays)
 
+    def problems(self) -> list[str]:
+        self.read()
+        return []
+
     def write(self, levels: Mapping[str, float]) -> None:
         for name, level in levels.items():
             if level not in (0, 1):

@@ -1,6 +1,7 @@
 """The `knitrig` command: a thin shell around the API. Commands import what they need late."""
 
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -14,7 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (runs.demo, runs.run, data.inspect, data.analyze, data.stats):
+_COMMANDS: list[Callable[..., None]] = [runs.demo, runs.run, data.inspect, data.analyze, data.stats]
+for _command in _COMMANDS:
     app.command()(guarded(_command))
 app.add_typer(models.theory, name="theory")
 app.add_typer(models.simulate, name="simulate")

@@ -31,9 +31,8 @@ def inspect(
     as_json: JsonFlag = False,
 ) -> None:
     """List the channels of a data file or a run."""
-    from analysis.offline import describe, open_recording
-
     from analysis.findings import TextTable
+    from analysis.offline import describe, open_recording
     from analysis.readers import ReadOptions
     from analysis.report.tables import without_empty_columns
 

@@ -20,6 +20,7 @@ class Rig:
         self._devices, self._acquisition = supervisor.devices, supervisor.acquisition
         self._train = train_of(self.machine)
         self._target_rad_s: float | None = None
+        self._clutch_full_at_s: float | None = None
 
     @property
     def speed_rad_s(self) -> float:
@@ -47,11 +48,16 @@ class Rig:
     def engage_clutch(self, *, wait: bool = True) -> None:
         """With `wait`, return only when the clutch has its full capacity."""
         if clutch := self.machine.clutch:
-            self._switch("clutch", on=True)
-            self.wait(clutch.delay_s + clutch.rise_s + _CONTACT_MARGIN_S if wait else 0.0)
+            if self._clutch_full_at_s is None:
+                self._switch("clutch", on=True)
+                rise_s = clutch.delay_s + clutch.rise_s + _CONTACT_MARGIN_S
+                self._clutch_full_at_s = self._devices.clock.now_s() + rise_s
+            if wait:
+                self.wait(self._clutch_full_at_s - self._devices.clock.now_s())
 
     def release_clutch(self) -> None:
         if self.machine.clutch:
+            self._clutch_full_at_s = None
             self._switch("clutch", on=False)
 
     def apply_brake(self) -> None:
@@ -77,6 +83,7 @@ class Rig:
 
     def stop(self) -> None:
         """Motor off, clutch released, brake applied."""
+        self._clutch_full_at_s = None
         with self._supervisor.interrupts.shield():
             if failures := self._supervisor.stop():
                 raise RigError("; ".join(failures))

@@ -20,6 +20,7 @@ class BrakeSettings(Settings):
 
 def brake(rig: Rig, settings: BrakeSettings) -> None:
     rig.run_up(settings.speed_m_s)
+    rig.engage_clutch()  # waits for its full capacity, which sets how long it takes to let go
     rig.wait(settings.steady_s)
     with rig.window("stop"):
         rig.trip_yarn_feeler()

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from analysis.errors import InputError
 from analysis.machine import ChannelSpec, Machine, with_values
+from analysis.machine.channels import check_parts
 from analysis.userfiles import (
     Name,
     Section,
@@ -55,14 +55,7 @@ class StandFile:
     def resolve(self, machine: Machine) -> Stand:
         defaults = {"name": "simulated stand", "channel": standard_channels(machine)}
         stand = validate(Stand, merged(defaults, self.data), self.source)
-        parts = {"torque": machine.link, "speed": machine.mass}
-        for channel in stand.channel:
-            names = [part.name for part in parts.get(channel.measures, ())]
-            if names and channel.of not in names:
-                raise InputError(
-                    f"{self.source}: channel.{channel.name}.of: machine {machine.name!r} has no "
-                    f"{channel.of!r}; {suggestion(channel.of or '', names)}"
-                )
+        check_parts(stand.channel, machine, self.source)
         with_values(machine, stand.simulation.set, f"{self.source}: simulation.set")
         return stand
 

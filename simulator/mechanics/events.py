@@ -75,7 +75,10 @@ def _chunks(
             if step == done:
                 drive.switch(name, commands[name])
         steps = min([_CHUNK_STEPS] + [step - done for step in due.values() if step > done])
-        yield ((done + 1 + np.arange(steps)) * step_s, *drive.advance(steps, step_s))
+        yield (
+            np.arange(done + 1, done + 1 + steps, dtype=np.float64) * step_s,
+            *drive.advance(steps, step_s),
+        )
         done += steps
     raise InputError(
         f"machine {drive.train.name!r}: the event is not over after {done * step_s:.3g} s; "

@@ -31,6 +31,7 @@ class SimulatedDaq:
         self._rate_hz = self._step_s = 0.0
 
     def start(self, channels: Sequence[str], rate_hz: float) -> float:
+        self.close()
         specs = [self._specs[name] for name in channels]
         limits_s = [self._world.drive.longest_step_s(), *map(longest_step_s, specs)]
         self._needles = None
@@ -48,17 +49,22 @@ class SimulatedDaq:
         self._world.watch(self._take, self._step_s)
         return rate_hz
 
+    def delay_s(self, channel: str) -> float:
+        return 0.0
+
     def backlog(self) -> int:
         if not self._chains:
             raise DeviceError("simulated DAQ: it has not been started")
-        self._world.catch_up()
-        return min(sum(map(len, parts)) for parts in self._waiting)
+        with self._world.lock:
+            self._world.catch_up()
+            return min(sum(map(len, parts)) for parts in self._waiting)
 
     def read(self, samples: int) -> Block:
         while (missing := samples - self.backlog()) > 0:
             self._world.clock.sleep(missing / self._rate_hz)
-        joined = [np.concatenate(parts) for parts in self._waiting]
-        self._waiting = [[values[samples:]] for values in joined]
+        with self._world.lock:
+            joined = [np.concatenate(parts) for parts in self._waiting]
+            self._waiting = [[values[samples:]] for values in joined]
         return np.array([values[:samples] for values in joined])
 
     def close(self) -> None:
