@@ -132,8 +132,9 @@ def _follow(
         end_s = now_s + steps * step_s
     else:
         steps = math.ceil((end_s - now_s) / step_s)
-    times_s, step_s = np.linspace(now_s, end_s, steps + 1), (end_s - now_s) / steps
-    states, leap = state[:, None], expm(linear.system * step_s)
+    times_s = np.linspace(now_s, end_s, steps + 1)
+    interval_s: float = (end_s - now_s) / steps
+    states, leap = state[:, None], expm(linear.system * interval_s)
     while states.shape[1] <= steps:
         states, leap = np.hstack([states, leap @ states]), leap @ leap
     states = states[:, : steps + 1]
@@ -148,9 +149,9 @@ def _follow(
         return float(guard @ expm(linear.system * delay_s) @ before + 2 * _SLACK)
 
     def crossing_s(guard: Vector) -> float:
-        if margin(step_s, guard) >= 0:
-            return step_s
-        return float(brentq(margin, 0.0, step_s, args=(guard,), xtol=1e-15))
+        if margin(interval_s, guard) >= 0:
+            return interval_s
+        return float(brentq(margin, 0.0, interval_s, args=(guard,), xtol=1e-15))
 
     delay_s, index = min(
         (crossing_s(linear.guards[index]), int(index)) for index in np.flatnonzero(broken[:, last])

@@ -41,7 +41,7 @@ class ModbusMaster:
     def __init__(
         self, port: Port, clock: Clock, baud: int, timeout_s: float = 0.1, retries: int = 1
     ) -> None:
-        self._port, self._clock = port, clock
+        self._port, self.clock = port, clock
         self._timeout_s, self._retries = timeout_s, retries
         self._character_s = _BITS_PER_CHARACTER / baud
         self._free_at_s = 0.0
@@ -126,19 +126,19 @@ class ModbusMaster:
 
     def _exchange(self, request: bytes) -> bytes:
         unit, head = request[0], frames.reply_head(request)
-        self._clock.sleep(self._free_at_s - self._clock.now_s())
+        self.clock.sleep(self._free_at_s - self.clock.now_s())
         self._port.reset_input_buffer()
         if request[1] <= frames.READ_INPUT_REGISTERS:
             self._unanswered.add(head)
         self._port.write(request)
         wire_s = self._character_s * (len(request) + frames.reply_length(head))
-        deadline_s = self._clock.now_s() + wire_s + self._timeout_s
+        deadline_s = self.clock.now_s() + wire_s + self._timeout_s
         try:
             reply = self._frame(request, self._skip_echo(request, deadline_s), deadline_s)
             while not reply.startswith((head, bytes([unit, request[1] | frames.EXCEPTION_BIT]))):
                 reply = self._frame(request, b"", deadline_s)
         finally:
-            self._free_at_s = self._clock.now_s() + max(3.5 * self._character_s, 0.00175)
+            self._free_at_s = self.clock.now_s() + max(3.5 * self._character_s, 0.00175)
         if request[1] <= frames.READ_INPUT_REGISTERS:
             self._unanswered = {other for other in self._unanswered if other[0] != unit}
         if reply[1] & frames.EXCEPTION_BIT:
@@ -169,8 +169,8 @@ class ModbusMaster:
         frame += self._receive(length - len(frame), deadline_s)
         if len(frame) == length and frames.is_intact(frame):
             return frame
-        while self._receive(256, self._clock.now_s() + _QUIET_S):
-            if self._clock.now_s() > deadline_s + self._timeout_s:
+        while self._receive(256, self.clock.now_s() + _QUIET_S):
+            if self.clock.now_s() > deadline_s + self._timeout_s:
                 break
         raise _NoReplyError(
             f"{_subject(request)}: damaged reply ({frame[:12].hex(' ')}); "
@@ -180,7 +180,7 @@ class ModbusMaster:
     def _receive(self, count: int, deadline_s: float) -> bytes:
         data = b""
         while len(data) < count:
-            late = self._clock.now_s() >= deadline_s
+            late = self.clock.now_s() >= deadline_s
             data += self._port.read(count - len(data))
             if late:
                 break
