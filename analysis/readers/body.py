@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -50,19 +51,19 @@ class Column:
         return int(np.flatnonzero(~self.empty).max(initial=-1)) + 1
 
 
-class _Window(io.BytesIO):
-    """A stream over a part of the data, without a copy of it."""
+class _Window:
+    """A stream over part of the data. pandas would decode and re-encode an io.BytesIO."""
 
     def __init__(self, data: bytes, start: int, end: int) -> None:
-        super().__init__(data)
-        self.seek(start)
-        self._end = end
+        self._data, self._at, self._end = data, start, end
 
-    def read(self, size: int | None = -1) -> bytes:
-        left = self._end - self.tell()
-        return super().read(left if size is None or size < 0 else min(size, left))
+    def read(self, size: int = -1) -> bytes:
+        start = self._at
+        self._at = self._end if size < 0 else min(start + size, self._end)
+        return self._data[start : self._at]
 
-    read1 = read
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self.read().splitlines(keepends=True))
 
 
 def parse_columns(
@@ -88,8 +89,9 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
 
     def parse(width: int, quoting: Any) -> pd.DataFrame:
         limits.require_columns(width)
-        return pd.read_csv(
-            _Window(data, start, end),
+        stream: Any = _Window(data, start, end)
+        frame: pd.DataFrame = pd.read_csv(
+            stream,
             sep=r"\s+" if dialect.delimiter == SPACES else dialect.delimiter,
             decimal="." if dialect.decimal == dialect.delimiter else dialect.decimal,
             header=None,
@@ -101,6 +103,7 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
             quoting=quoting,
             float_precision="round_trip" if exact else None,
         )
+        return frame
 
     quoted = data.find(b'"', start, end) >= 0
     if quoted and dialect.decimal == dialect.delimiter:
@@ -140,7 +143,8 @@ def _column(series: "pd.Series[Any]", dialect: Dialect, notes: list[str]) -> Col
     if kinds[Kind.STAMP] > kinds[Kind.NUMBER] + kinds[Kind.TEXT]:
         return Column(elapsed_s(series.fillna("").astype(str)), empty, {}, Kind.STAMP)
     if kinds[Kind.TEXT] and not kinds[Kind.NUMBER]:
-        return Column(np.full(len(series), np.nan), empty, {}, Kind.TEXT)
+        example = {int(np.argmin(empty)): str(filled.iloc[0])}
+        return Column(np.full(len(series), np.nan), empty, example, Kind.TEXT)
     raw = series.to_numpy(dtype=object)
     is_text = np.fromiter((isinstance(cell, str) for cell in raw), bool, len(raw))
     values = np.where(is_text | empty, np.nan, raw).astype(float)

@@ -18,7 +18,9 @@ _MARKER = re.compile(
     r"|ovld|ol)|n/?a|n\.a\.|null|none|н/д|-{1,2}|[–—?]|\*+|#+|#[\w/]+[!?]|#n/?[av]|#н/д|err(?:or)?",
     re.IGNORECASE,
 )
-DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_NUMERIC_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+DATE = rf"{_NUMERIC_DATE}|\d\d?[- ]{_MONTH}[- ]\d{{4}}"
 CLOCK = re.compile(
     rf"(?:(?P<date>{DATE})(?:[T_-]|,? +))?(?P<first>\d{{1,3}}):(?P<second>\d\d)"
     r"(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))? ?(?P<half>[AaPp][Mm])?"

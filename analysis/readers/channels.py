@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.readers.cells import Kind
 from analysis.readers.grid import Grid
 from analysis.readers.options import ReadOptions
-from analysis.readers.timebase import TimeBase, is_time_name, rises, time_base
+from analysis.readers.timebase import TimeBase, is_time_name, rises, time_base, time_qualifier
 from analysis.readers.units import seconds_per
 from analysis.records import Channel, Floats
 
@@ -22,6 +22,9 @@ _INDEX_NAME = re.compile(
 
 def grid_channels(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Channel]:
     times = [place for place in grid.columns if _is_time(grid, place)]
+    if times and not time_qualifier(grid.titles[times[0]].name):
+        # Beside a plain "Time", a "Time of contact" is something measured.
+        times = [p for p in times if _is_stamp(grid, p) or not _is_measured(grid, p, times)]
     first = min(grid.columns)
     counter = first if first not in times and _is_counter(grid, first) else None
     if not times and counter is None and _may_be_time(grid, first, options):
@@ -33,6 +36,11 @@ def grid_channels(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Ch
         raise InputError("the table has times but no column of values")
     if not times:
         base = _stated_base(grid, counter, options)
+        if counter is not None and base.dt_s is None and options.rate_hz is None:
+            notes.append(
+                f"{grid.name(counter)!r} counts the rows and is left out; if it is the time, "
+                "give --time-unit"
+            )
         return [_channel(grid, p, signals, base, _values(grid, p), (0, 1)) for p in signals]
     blocks: dict[int, list[int]] = {}
     for place in signals:
@@ -86,7 +94,7 @@ def _title_seconds(grid: Grid, place: int) -> float | None:
 
 def _is_time(grid: Grid, place: int) -> bool:
     column, title = grid.columns[place], grid.titles[place]
-    if column.kind is Kind.STAMP:
+    if _is_stamp(grid, place):
         return True
     in_seconds = _title_seconds(grid, place) is not None
     if not is_time_name(title.name):
@@ -97,12 +105,22 @@ def _is_time(grid: Grid, place: int) -> bool:
         return False  # a temperature or a torque
     if title.unit and not in_seconds and not title.name[1:2].isalpha():
         return False
-    if len(column.values) < 2 or rises(column.values):
+    leads = place == min(grid.columns) < max(grid.columns) and not time_qualifier(title.name)
+    if leads or len(column.values) < 2 or rises(column.values):
         return True
     # Times may restart or run backwards, but they do not wander as a measured duration does.
     steps = np.diff(column.values[np.isfinite(column.values)])
     falls = np.count_nonzero(steps < 0)
     return bool(steps.any() and (falls <= len(steps) / 5 or not (steps > 0).any()))
+
+
+def _is_stamp(grid: Grid, place: int) -> bool:
+    return grid.columns[place].kind is Kind.STAMP
+
+
+def _is_measured(grid: Grid, place: int, times: list[int]) -> bool:
+    after_clock = place - 1 == times[0] and _is_stamp(grid, times[0])
+    return bool(time_qualifier(grid.titles[place].name)) and not after_clock
 
 
 def _is_counter(grid: Grid, place: int) -> bool:
@@ -144,7 +162,7 @@ def _time_of(grid: Grid, place: int, times: list[int]) -> int:
 def _seconds_per_unit(
     grid: Grid, place: int, block: tuple[int, int], options: ReadOptions, notes: list[str]
 ) -> float:
-    if grid.columns[place].kind is Kind.STAMP:
+    if _is_stamp(grid, place):
         return 1.0
     own = _title_seconds(grid, place) or seconds_per(grid.settings.text("time_unit", *block))
     given = seconds_per(options.time_unit)
@@ -166,7 +184,7 @@ def _sweeps(
     stamps: Floats, options: ReadOptions, notes: list[str]
 ) -> Iterator[tuple[str | None, slice]]:
     """The rows of each stretch in which time goes forward, with a group name if there are more."""
-    if options.rate_hz or not (stamps[1:] < np.fmax.accumulate(stamps)[:-1]).any():
+    if options.rate_hz or rises(stamps) or not (stamps[1:] < np.fmax.accumulate(stamps)[:-1]).any():
         yield None, slice(None)
         return
     known = np.flatnonzero(np.isfinite(stamps))

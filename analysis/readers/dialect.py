@@ -15,6 +15,7 @@ SPACES = " "
 ONE_COLUMN = "\x1f"  # a delimiter that no text holds
 _JUDGED_LINES = 200
 _JUDGED_CHARACTERS = 400
+_HASH_CELL = re.compile(r"#(?:[^\Wa-z]|/){3,}[!?]|#(?:N/A|NV|Н/Д)\b|#\d+(?:[,;\t]|$)|###+[,;\t]\S")
 _RUN_TOGETHER = re.compile(r"[\d\s.,;|eE+-]*\d[\d\s.,;|eE+-]*")
 
 
@@ -40,11 +41,15 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    """A leading # also starts a spreadsheet's error value, which is a cell."""
+    """A leading # also starts a spreadsheet's error value or a label such as #1."""
     line = line.lstrip(' "')
     if not line.startswith(("#", "%", "//")):
         return False
-    return re.match(r"#(?:[^\Wa-z]|/){3,}[!?]|#(?:N/A|NV|Н/Д)\b", line) is None
+    return _HASH_CELL.match(line) is None
+
+
+def data_cells(line: str, delimiter: str) -> list[str]:
+    return [] if is_comment(line) else split_line(line, delimiter)
 
 
 def find_delimiter(lines: Sequence[str], options: ReadOptions, notes: list[str]) -> str:

@@ -1,6 +1,7 @@
 """The one place that decodes users' text."""
 
 import codecs
+import mmap
 import re
 from pathlib import Path
 
@@ -16,13 +17,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PROBE_BYTES = 1 << 16
+_LARGE_BYTES = 1 << 20
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _HIGH_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = re.compile("[°·№«»–—±µ‘’“”„…€§©®™‰•\xa0]")
 _LOWER, _UPPER = "[а-яіїєґёi]", "[А-ЯІЇЄҐЁ]"
 # What a word looks like in each code page. A header has too few letters for statistics.
 _WORDS = {
-    "cp1252": re.compile(r"(?!.*[À-ÿ]{3})(?=.*[A-Za-z])[A-Za-zÀ-ÿŠšŽžŒœ²³]+|[Øøà×²³½¼¾]"),
+    "cp1252": re.compile(r"(?!.*[À-ÿ]{3})(?=.*[A-Za-z])[A-Za-zÀ-ÿŠšŽžŒœ²³]+|[Øøà×½¼¾]"),
     "cp1251": re.compile(
         f"[A-Za-z]+|{_UPPER}*{_LOWER}*|{_LOWER}{{1,2}}{_UPPER}{_LOWER}*"
         f"|(?:{_UPPER}{_LOWER}+)+{_UPPER}?|[A-Za-z]{_LOWER}+"
@@ -39,8 +41,19 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 def read_utf8(path: Path, encoding: str | None, notes: list[str]) -> bytes:
     """The file as UTF-8, which is what the bulk parser takes. Line ends stay as they are."""
-    limits.require_at_most(path.stat().st_size, limits.MAX_TEXT_BYTES, "bytes of text")
-    return to_utf8(path.read_bytes(), encoding, notes)
+    size = path.stat().st_size
+    limits.require_at_most(size, limits.MAX_TEXT_BYTES, "bytes of text")
+    if size < _LARGE_BYTES:
+        return to_utf8(path.read_bytes(), encoding, notes)
+    # Mostly only the header needs decoding, and the body is then copied just once.
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as raw:
+        cut = raw.find(b"\n", _PROBE_BYTES) + 1
+        chunks = (raw[at : at + _PROBE_BYTES] for at in range(cut, size, _PROBE_BYTES))
+        if not cut or not all(chunk.isascii() and b"\0" not in chunk for chunk in chunks):
+            return to_utf8(raw[:], encoding, notes)
+        head = to_utf8(raw[:cut], encoding, notes)
+        with memoryview(raw)[cut:] as body:
+            return b"".join([head, body]).removesuffix(b"\x1a")
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -59,17 +72,12 @@ def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raise InputError("holds binary data, not text; if it is text, name its --encoding")
     if encoding or raw.isascii():
         return raw
-    # Mostly only the header needs decoding, and a large body is then spared two copies.
-    cut = raw.find(b"\n", _PROBE_BYTES) + 1
-    head, body = (raw[:cut], raw[cut:]) if cut else (raw, b"")
-    if not body.isascii():
-        head, body = raw, b""
     try:
-        head.decode("utf-8")
+        raw.decode("utf-8")
     except UnicodeDecodeError:
-        guess = _code_page(head)
-        notes.append(f"the text is not UTF-8 and was read as {guess}; if wrong, give --encoding")
-        return head.decode(guess, "replace").encode("utf-8") + body
+        guess = _code_page(raw)
+        notes.append(f"the text is not clean UTF-8; it was read as {guess} (see --encoding)")
+        return raw.decode(guess, "replace").encode("utf-8")
     return raw
 
 
@@ -94,6 +102,9 @@ def _unmarked_utf16(probe: bytes) -> str | None:
 def _code_page(raw: bytes) -> str:
     lines = [line[:2000] for line in raw.splitlines() if not line.isascii()][:200]
     sample = b"\n".join(lines)
+    text = sample.decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f]", text)) > 5 * text.count("\ufffd") and "\ufffd" in text:
+        return "utf-8"  # with a few spoilt bytes
     words = _HIGH_WORD.findall(sample)
     odd = {page: sum(not _is_word(word, page) for word in words) for page in _WORDS}
     odd["gbk"] = sum(not _is_chinese(word) for word in words)
@@ -109,7 +120,7 @@ def _code_page(raw: bytes) -> str:
 
 def _is_word(word: bytes, page: str) -> bool:
     text = word.decode(page, "replace")
-    if re.search(r"[^\W\d_µ][°№«±µ§©€][^\x00-\x7f]|[^\x00-\x7fµ«„“(][±µ§©®]", text):
+    if re.search(r"[^\W\d_µ][°№«±µ§©€][^\x00-\x7f]|[^\x00-\x7fµ«„“(][±µ§©®№]|µ[а-яА-Я]", text):
         return False
     parts = _SIGNS.split(text)
     return all(part.isascii() or _WORDS[page].fullmatch(part) for part in parts)

@@ -37,8 +37,8 @@ def read_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     notes: list[str] = []
     with naming(file):
         module = _format_of(file)
+        reader = importlib.import_module(f"analysis.readers.{module}")
         with parsing(_FORMATS[module][0]):
-            reader = importlib.import_module(f"analysis.readers.{module}")
             found = reader.read_channels(file, options, notes)
             timed = [at_given_rate(channel, options.rate_hz, notes) for channel in found]
             channels = finished(timed, options, notes)
@@ -59,8 +59,8 @@ def read_table(path: str | Path, options: ReadOptions | None = None) -> Table:
         module = _format_of(file)
         if module not in ("text", "xlsx"):
             raise InputError(f"is {_FORMATS[module][0]}; a table must be text or xlsx")
+        reader = importlib.import_module(f"analysis.readers.{module}")
         with parsing(_FORMATS[module][0]):
-            reader = importlib.import_module(f"analysis.readers.{module}")
             grid = reader.read_readings(file, options, notes).without_stamps()
             found = [
                 Channel(grid.name(place), column.values, grid.titles[place].unit)

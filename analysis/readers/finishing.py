@@ -50,12 +50,13 @@ def _without_markers(channel: Channel, notes: list[str]) -> Channel:
     others = size[~(million | overflow | np.isnan(values))]
     if len(others) and others.max() < 1e5:
         overflow |= million
-    for mask, what in ((np.isnan(values), "empty or not a number"), (overflow, "overflow markers")):
-        if mask.any():
-            notes.append(
-                f"{channel.name!r}: {np.count_nonzero(mask)} of {len(values)} values are {what} "
-                f"and count as missing (the first is value {np.argmax(mask) + 1})"
-            )
+    missing = overflow | np.isnan(values)
+    if missing.any():
+        notes.append(
+            f"{channel.name!r}: {np.count_nonzero(missing)} of {len(values)} values are empty, "
+            "overflow markers or not numbers and count as missing; the first is value "
+            f"{np.argmax(missing) + 1}"
+        )
     return replace(channel, values=np.where(overflow, np.nan, values))
 
 

@@ -14,23 +14,30 @@ from analysis.readers.dialect import (
     ONE_COLUMN,
     SPACES,
     Dialect,
+    data_cells,
     find_decimal,
     find_delimiter,
-    is_comment,
     split_line,
 )
-from analysis.readers.layout import Layout, Row, count_footer, find_layout, places
+from analysis.readers.ending import end_of_data
+from analysis.readers.layout import Row, find_layout, places
 from analysis.readers.options import ReadOptions
 from analysis.readers.settings import Settings, find_settings, setting_key
-from analysis.readers.strays import check_cells, without_stray_rows
+from analysis.readers.strays import (
+    check_cells,
+    note_skipped_numbers,
+    refuse_split_fractions,
+    without_stray_rows,
+)
 from analysis.readers.timebase import is_time_name
 from analysis.readers.titles import Title, find_titles, split_title
 from analysis.readers.units import unit_factor
 
 _HEAD_LINES = 3000
 _HEAD_BYTES = 2 << 20
-_TAIL_LINES = 200
 _MOST_SIGNAL_ROWS = 64
+_BLANK_LINES = (b"\n\n", b"\n\r\n")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _LINE = re.compile(rb"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 
@@ -67,7 +74,7 @@ def read_grid(
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     offsets, lines = _head(data)
     delimiter = find_delimiter(lines, options, notes)
-    rows = [_cells(line, delimiter) for line in lines]
+    rows = [data_cells(line, delimiter) for line in lines]
     if offsets[-1] == len(data) and (turned := _turned(rows)):
         notes.append("the values run along the rows, so each row was read as a column")
         decimal = usual_decimal or ("." if delimiter == "," else None)
@@ -75,14 +82,18 @@ def read_grid(
     limits.require_columns(max(map(len, rows)))
     layout = find_layout(rows, notes)
     first = layout.first_row
-    end, tail = _end_of_data(data, offsets[first], delimiter, layout, notes)
+    end, tail = end_of_data(data, offsets[first], delimiter, layout, notes)
     sample = [[row[p] for p in layout.value_places if p < len(row)] for row in rows[first:][:200]]
     decimal = options.decimal or usual_decimal or find_decimal(sample + tail, delimiter, notes)
     dialect = Dialect(delimiter, decimal, options.decimal is not None)
     body = [row for row, at in zip(rows[first:], offsets[first:], strict=False) if at < end]
     columns = parse_columns(data, (offsets[first], end), max(map(len, body)), dialect, notes)
     titles = find_titles(lines[:first], delimiter, layout)
-    _note_skipped_numbers(rows[:first], titles, layout, notes)
+    if delimiter == "," and options.decimal != ".":
+        refuse_split_fractions(rows[:first], body)
+    if len(columns) == 1 and any(data.find(gap, offsets[first], end) > 0 for gap in _BLANK_LINES):
+        notes.append("blank lines among the values were skipped, not counted as missing values")
+    note_skipped_numbers(rows[:first], titles, layout, notes)
     beside = _places_of_settings(body)
     stated = [_setting_cells(line, delimiter) for line in lines[:first]]
     stated += [row[: len(beside)] for row in body[:100] if beside]
@@ -99,13 +110,13 @@ def _head(data: bytes) -> tuple[list[int], list[str]]:
         enough = match.start() > _HEAD_BYTES and len(lines) > _MOST_SIGNAL_ROWS
         if enough or len(lines) == _HEAD_LINES:
             break
-        lines.append(match[0].decode().rstrip("\r\n"))
+        line = match[0].decode().rstrip("\r\n")
+        if '"' in line and lines and lines[-1].count('"') % 2 and _OPEN_QUOTE.search(lines[-1]):
+            line = f"{lines.pop()} {line}"  # a line break inside a quoted title
+            offsets.pop()
+        lines.append(line)
         offsets.append(match.end())
     return offsets, lines
-
-
-def _cells(line: str, delimiter: str) -> Row:
-    return [] if is_comment(line) else split_line(line, delimiter)
 
 
 def _setting_cells(line: str, delimiter: str) -> Row:
@@ -132,60 +143,12 @@ def _turned(rows: Sequence[Row]) -> list[list[str]] | None:
     return None
 
 
-def _end_of_data(
-    data: bytes, start: int, delimiter: str, layout: Layout, notes: list[str]
-) -> tuple[int, list[Row]]:
-    """Where the footer or a cut-off last line begins, and the last rows before it."""
-    begin = max(start, data.rfind(b"\n", 0, max(0, len(data) - (1 << 16))) + 1)
-    lines = data[begin:].splitlines(keepends=True)[-_TAIL_LINES:]
-    rows = [_cells(line.decode().rstrip("\r\n"), delimiter) for line in lines]
-    dropped = count_footer(rows, layout)
-    footer = [row for row in rows[len(rows) - dropped :] if re.search(r"\d", "".join(row))]
-    if footer:
-        notes.append(f"the footer from {' '.join(footer[0]).strip()[:60]!r} on is left out")
-    if not dropped and not data.endswith((b"\n", b"\r")) and is_cut_short(rows):
-        notes.append("the file is cut short in its last line, which is left out")
-        dropped = 1
-    kept = len(rows) - dropped
-    values = [[row[p] for p in layout.value_places if p < len(row)] for row in rows[:kept]]
-    return len(data) - sum(map(len, lines[kept:])), list(values)
-
-
-def is_cut_short(rows: Sequence[Row]) -> bool:
-    """Whether the last row has fewer cells or digits than all of those before it."""
-    before = [row for row in rows[:-1] if row][-50:]
-    if len(before) < 2 or not rows[-1]:
-        return False
-    last = rows[-1]
-    if len(last) < min(len(row) - (not row[-1]) for row in before):
-        return True
-    place = len(last) - 1
-    endings = [row[place] if place < len(row) else "" for row in [*before, last]]
-    if not all(kind_of(cell) in VALUES for cell in endings[:-1]):
-        return False
-    if re.fullmatch(r"[+-]|.*\d(?:,|[eE][+-]?)", last[place]):
-        return True
-    shapes = [re.sub(r"[\d+-]", "0", cell.lstrip("+-0123456789")) for cell in endings]
-    return len(before) >= 10 and len(set(shapes[:-1])) == 1 and len(shapes[-1]) < len(shapes[0])
-
-
 def _places_of_settings(body: Sequence[Row]) -> set[int]:
     """Columns left of the data that hold keys and values for a few rows, and then nothing."""
     if not any(row and setting_key(row[0]) for row in body[:30]):
         return set()
     last = max(body[-5:], key=len)
     return set(range(min(places(last, *VALUES), default=0)))
-
-
-def _note_skipped_numbers(
-    header: Sequence[Row], titles: Sequence[Title], layout: Layout, notes: list[str]
-) -> None:
-    """A row between the titles and the data may be a spoilt reading."""
-    if header and titles and len(layout.value_places) > 1:
-        last = header[-1]
-        mostly_values = len(places(last, *VALUES) & layout.value_places) >= len(last) / 2 > 0
-        if mostly_values and last[0] != titles[0].full:
-            notes.append(f"line {len(header)} starts with {last[0]!r} and was not read as data")
 
 
 def _titled(
@@ -196,8 +159,9 @@ def _titled(
         title = titles[place] if place < len(titles) else Title()
         label = repr(title.name or f"column {place + 1}")
         if column.kind is Kind.TEXT:
-            if not np.isnan(column.values).all():
-                notes.append(f"{label} holds more text than numbers and is left out")
+            example = next(iter(column.texts.values()), "")
+            if re.match(r"[(+<>~-]?\d", example) or not np.isnan(column.values).all():
+                notes.append(f"{label} is left out: cells like {example[:40]!r} are not numbers")
             continue
         if not column.length:
             continue
@@ -221,6 +185,8 @@ def _titled(
     if titles:
         idle = [t.name for p, t in enumerate(titles) if p in columns and not columns[p].length]
         dated = any(column.kind is Kind.STAMP for column in kept.values())
-        if (idle := [name for name in idle if name and not setting_key(name)]) and not dated:
+        if (
+            idle := [name for name in idle if name and not setting_key(name.partition("=")[0])]
+        ) and not dated:
             notes.append(f"no values under {', '.join(map(repr, idle))}")
     return Grid(kept, named, Settings())

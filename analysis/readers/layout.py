@@ -1,4 +1,4 @@
-"""Finds where the data of a table start and end, from the kinds of its cells."""
+"""Finds where the data of a table start, from the kinds of its cells."""
 
 import re
 from collections import Counter
@@ -10,12 +10,6 @@ from analysis.readers.cells import VALUES, Kind, kind_of
 
 Row = Sequence[str]
 _CONVINCING_ROWS = 200
-_SUMMARY = re.compile(
-    r"(?:mean|average|avg|sum|total|std|stdev|sd|median|min(?:imum)?|max(?:imum)?|count"
-    r"|mittel(?:wert)?|durchschnitt|summe|gesamt|standardabweichung|середн[єя]|средн[ея][ея]"
-    r"|сумм?а|разом|всього|усього|итого|всего)(?: value| значення| значение| dev)?[.:]?",
-    re.IGNORECASE,
-)
 
 
 class NoNumbersError(InputError):
@@ -43,6 +37,8 @@ class _Run:
 
     @property
     def weight(self) -> float:
+        if self.values.total() == 1 and not self.words:
+            return 0.06  # a lone number outweighs one setting, but not a table of two rows
         if self.words and not self.is_settings and min(self.words) < min(self.values):
             return self.values.total() / 2
         return self.values.total() / (20 if self.is_settings else 1)
@@ -109,7 +105,7 @@ def _extended_up(rows: Sequence[Row], first: int, wanted: frozenset[int]) -> int
             break
         if len(row) > 2 + max(wanted) and places(row, Kind.TEXT) and wanted == {0}:
             break
-        if not places(row, *VALUES) & wanted and _is_rule_or_units(row):
+        if not places(row, *VALUES) & wanted and (words or _is_rule(row)) and values:
             break
         spoilt = all(re.search(r"\d[.,]\d", row[place]) for place in words)
         if words and not (spoilt and (values or _lone_spoilt(rows, index, wanted))):
@@ -123,7 +119,7 @@ def _extended_up(rows: Sequence[Row], first: int, wanted: frozenset[int]) -> int
     return first
 
 
-def _is_rule_or_units(row: Row) -> bool:
+def _is_rule(row: Row) -> bool:
     return all(not cell.strip("-*#") for cell in row)
 
 
@@ -135,26 +131,5 @@ def _lone_spoilt(rows: Sequence[Row], index: int, wanted: frozenset[int]) -> boo
 def _is_lone_data_row(rows: Sequence[Row], index: int, first: int, wanted: frozenset[int]) -> bool:
     if len(wanted) == 1:
         return not rows[index][min(wanted)].isdigit()
-    return all(not wanted <= places(row, Kind.TEXT) for row in rows[index + 1 : first])
-
-
-def count_footer(rows: Sequence[Row], layout: Layout) -> int:
-    """How many of the last `rows` of the data are totals, remarks or blank."""
-    end = len(rows)
-    for index in range(len(rows) - 1, -1, -1):
-        row = rows[index]
-        values = places(row, *VALUES, Kind.MARKER) & layout.value_places
-        words = places(row, Kind.TEXT)
-        label = row[min(words)] if words and min(words) < min(values, default=0) else ""
-        misplaced = bool(label) and min(words) in layout.value_places and not label[0].isdigit()
-        if not values or misplaced or _SUMMARY.fullmatch(label) or _is_rule(row):
-            end = index
-        else:
-            break
-    if not end:
-        return 0
-    return len(rows) - end
-
-
-def _is_rule(row: Row) -> bool:
-    return all(not cell or (len(cell) > 2 and not cell.strip("-=_")) for cell in row)
+    headers = [row for row in rows[index + 1 : first] if wanted <= places(row, Kind.TEXT)]
+    return all(header in rows[:index] for header in headers)

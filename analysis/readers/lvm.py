@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import zip_longest
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.readers.body import Column, parse_columns
 from analysis.readers.cells import Kind, decimal_mark, split_number, to_float
 from analysis.readers.dialect import Dialect, find_decimal, split_line
-from analysis.readers.grid import is_cut_short
+from analysis.readers.ending import ends_cut_short
 from analysis.readers.options import ReadOptions
 from analysis.readers.strays import check_cells
 from analysis.readers.timebase import TimeBase, rises, time_base
@@ -58,8 +58,7 @@ def lvm_channels(data: bytes, options: ReadOptions, notes: list[str]) -> list[Ch
             "the LabVIEW header is cut short or has no X_Value line, so no data follow"
         )
     segments, header_start = [], 0
-    for mark, following in pairwise([*marks, None]):
-        assert mark is not None
+    for mark, following in zip_longest(marks, marks[1:]):
         limit = following.start() + 1 if following else len(data)
         next_header = _HEADER_START.search(data, mark.end() - 1, limit)
         end = next_header.start() + 1 if next_header else limit
@@ -89,8 +88,7 @@ def _columns(
     start, end = span
     tail = data[max(start, end - 8192) : end].splitlines()
     rows = [split_line(line.decode(errors="ignore"), delimiter) for line in tail]
-    if end == len(data) and not data.endswith(b"\n") and is_cut_short(rows):
-        notes.append("the file is cut short in its last line, which is left out")
+    if end == len(data) and not data.endswith(b"\n") and ends_cut_short(rows, notes):
         end -= len(tail[-1])
     head = data[start : min(end, start + 8192)].decode(errors="ignore").splitlines()
     sample = [split_line(line, delimiter) for line in head]
@@ -115,7 +113,9 @@ def _channels(
         if title == "X_Value":
             stamps = values
             continue
-        if (title == "Comment" and place) or not (title or len(values)):
+        if (title.startswith("Comment") and place == len(segment.titles) - 1) or not (
+            title or len(values)
+        ):
             continue
         if column.kind is not Kind.NUMBER:
             notes.append(f"{title!r} holds text and is left out")

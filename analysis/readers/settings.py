@@ -12,13 +12,13 @@ from analysis.readers.units import seconds_per
 
 _KEYS = {
     "interval": r"(?:sampl(?:e|ing)|time|x)?(?:interval|increment)|sampl(?:e|ing)period|timestep"
-    r"|dt|delta[tx]|xincr?|tinterval|abtast(?:intervall|zeit)|(?:крок|шаг)(?:часу|времени)?"
+    r"|dt|delta[tx]|xincr?|tinterval|tinc|hresolution|abtast(?:intervall|zeit)|(?:крок|шаг)(?:часу|времени)?"
     r"|(?:інтервал|интервал|період|период)(?:дискретизац\w+)?",
     "rate": r"(?:time)?sampl(?:e|ing)(?:rate|freq(?:uency)?)|fs|rate|scanrate|messrate"
     r"|abtast(?:rate|frequenz)|частота(?:дискретизац|опитуван|опрос)\w+|采样率",
     "start": r"start|[xt]0|xzero|xorigin|tstart",
-    "unit": r"(?:vertical|y)units?|units?|einheit",
-    "time_unit": r"(?:horizontal|x|time)units?",
+    "unit": r"(?:vertical|y|v)units?|units?|einheit",
+    "time_unit": r"(?:horizontal|x|h|time)units?",
     "name": r"source",
 }
 _HERTZ = re.compile(r"([kкMМG]?)(?:hz|гц|sa?/s|sps|samples/s|1/s)", re.IGNORECASE)

@@ -42,9 +42,9 @@ def elapsed_s(cells: "pd.Series[str]") -> Floats:
 
 def _days(dates: "pd.Series[str]") -> Floats:
     """Of the possible orders of day and month, the one that keeps the record shortest."""
-    uniform = dates.str.replace(r"[/.]", "-", regex=True)
+    uniform = dates.str.replace(r"[/. ]", "-", regex=True)
     readings: list[Floats] = []
-    for pattern in ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y"):
+    for pattern in ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%m-%y", "%m-%d-%y"):
         days = pd.to_datetime(uniform, format=pattern, errors="coerce")
         if days.notna().sum() == dates.notna().sum():
             readings.append(np.asarray((days - days.min()).dt.days, dtype=float))

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from statistics import median_high
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers.body import Column
-from analysis.readers.cells import Kind
+from analysis.readers.cells import VALUES, Kind
+from analysis.readers.layout import Layout, Row, places
 from analysis.readers.titles import Title
 
 _MOST_GARBLED_SHARE = 0.01
+_NOTATION = re.compile(r"\W*\d[\W\d]*")
 
 
 def without_stray_rows(
@@ -46,9 +49,32 @@ def check_cells(column: Column, label: str, notes: list[str]) -> None:
     """A rare garbled cell is a missing value. More of them are a notation that we do not know."""
     if not column.texts:
         return
-    garbled = {row: text for row, text in column.texts.items() if re.search(r"\d", text)}
+    garbled = {row: text for row, text in column.texts.items() if _NOTATION.fullmatch(text)}
     row, text = next(iter((garbled or column.texts).items()))
     problem = f"{text[:60]!r} in data row {row + 1} of {label} is not a number"
     if len(garbled) > _MOST_GARBLED_SHARE * len(column.values):
         raise InputError(f"{problem}; correct the cell, or check --delimiter and --decimal")
     notes.append(problem)
+
+
+def refuse_split_fractions(header: Sequence[Row], body: Sequence[Row]) -> None:
+    """Commas for both columns and decimals leave whole numbers only, and too many of them."""
+    above = next((row for row in reversed(header) if any(row)), [])
+    titles = len(places(above, Kind.TEXT)) if all(above) else 0
+    width = median_high(len(places(row, Kind.NUMBER)) for row in body[:50])
+    if 1 < len(above) == titles < width <= 2 * titles and "." not in "".join(map("".join, body)):
+        raise InputError(
+            f"{titles} titles stand over {width} whole numbers; if commas also mark decimals, "
+            "save the file with semicolons between the columns, and otherwise give --decimal ."
+        )
+
+
+def note_skipped_numbers(
+    header: Sequence[Row], titles: Sequence[Title], layout: Layout, notes: list[str]
+) -> None:
+    """A row between the titles and the data may be a spoilt reading."""
+    if header and titles and len(layout.value_places) > 1:
+        last = header[-1]
+        mostly_values = len(places(last, *VALUES) & layout.value_places) >= len(last) / 2 > 0
+        if mostly_values and last[0] != titles[0].full:
+            notes.append(f"line {len(header)} starts with {last[0]!r} and was not read as data")

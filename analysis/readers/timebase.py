@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.readers.units import seconds_per
 from analysis.records import Channel, Floats
 
 _TIME_NAME = re.compile(
@@ -15,6 +16,7 @@ _TIME_NAME = re.compile(
 )
 _SLACK_STEPS = 0.01
 _EPOCH_S = 1e8
+_BLOCK = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,12 @@ def is_time_name(name: str) -> bool:
     return _TIME_NAME.match(name) is not None
 
 
+def time_qualifier(name: str) -> str:
+    """What a name says beyond "time", a number and a unit: "of contact", but not "2 ms"."""
+    words = re.findall(r"[^\W\d_]+", _TIME_NAME.sub("", name, count=1))
+    return " ".join(word for word in words if not seconds_per(word))
+
+
 def rises(values: Floats) -> bool:
     """Whether the values could be times: they grow and never fall."""
     known = values[~np.isnan(values)] if np.isnan(values).any() else values
@@ -42,6 +50,8 @@ def rises(values: Floats) -> bool:
 
 def time_base(times: Floats, seconds_per_unit: float, notes: list[str]) -> TimeBase:
     """`times` never fall. A missing one is NaN and is put between its neighbours."""
+    if even := _plainly_even(times, seconds_per_unit):
+        return even
     rows = np.arange(len(times), dtype=float)
     known = np.isfinite(times)
     if not known.all():
@@ -67,6 +77,19 @@ def time_base(times: Floats, seconds_per_unit: float, notes: list[str]) -> TimeB
     filled = times if known.all() else np.interp(np.arange(len(known)), rows, times)
     times_s = (filled - origin) * seconds_per_unit
     return TimeBase(None, float(times_s[0]), times_s)
+
+
+def _plainly_even(times: Floats, seconds_per_unit: float) -> TimeBase | None:
+    """The usual case, checked in blocks that stay in the processor's cache."""
+    if len(times) < 2 or not times[-1] > times[0] or times[0] * seconds_per_unit > _EPOCH_S:
+        return None
+    step = float(times[-1] - times[0]) / (len(times) - 1)
+    ramp = times[0] + np.arange(min(len(times), _BLOCK)) * step
+    for at in range(0, len(times), _BLOCK):
+        block = times[at : at + _BLOCK]
+        if not np.abs(block - ramp[: len(block)] - at * step).max() <= _SLACK_STEPS * step:
+            return None
+    return TimeBase(step * seconds_per_unit, float(times[0]) * seconds_per_unit)
 
 
 def _is_rounding(times: Floats, rows: Floats, error: Floats, step: float) -> bool:

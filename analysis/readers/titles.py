@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from analysis.readers.cells import Kind
 from analysis.readers.dialect import ONE_COLUMN, SPACES, is_comment, split_line
 from analysis.readers.layout import Layout, Row, places
+from analysis.readers.timebase import is_time_name, time_qualifier
 from analysis.readers.units import is_unit, seconds_per
 
 _BRACKETED = re.compile(r"(.*?)[\s,/_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _SEPARATOR = re.compile(r",\s*|\s*/\s*|\s+in\s+")
-_NO_UNIT = {"", "-", "–", "—", "none", "sequence", "1"}
+_NO_UNIT = {"", "-", "–", "—", "none", "sequence", "value", "1"}
 _UNIT_LABELS = {"unit", "units", "einheit", "одиниці", "единицы"}
 
 
@@ -53,6 +54,8 @@ def find_titles(lines: Sequence[str], delimiter: str, layout: Layout) -> list[Ti
     width = max(layout.value_places | layout.label_places) + 1
     filled = [line for line in lines if re.search(r"[\w%°]", line)]
     filled = [line for line in filled if not line.lower().startswith(("sep=", "```"))]
+    if delimiter == SPACES:
+        filled = filled[-2:]  # further up, any sentence might have the right number of words
     rows = [_header_cells(line, delimiter, width) for line in filled]
     wide = [index for index, row in enumerate(rows) if _spans(row, layout)]
     plain = [index for index in wide if not is_comment(filled[index])]
@@ -66,10 +69,12 @@ def find_titles(lines: Sequence[str], delimiter: str, layout: Layout) -> list[Ti
     over_units = [i for i in candidates if i + 1 < len(rows) and _is_unit_row(rows[i + 1], layout)]
     if over_units:
         best = max(reversed(over_units), key=lambda index: sum(map(is_unit, rows[index + 1])))
-        if best + 1 >= candidates[-1] or not _has_units(rows[candidates[-1]]):
+        if best + 1 >= candidates[-1] or not _is_complete(rows[candidates[-1]]):
             return _joined(rows[best], rows[best + 1])
     distinct = [index for index in candidates if _is_distinct(rows[index], layout)]
-    return _joined(rows[(distinct or candidates)[-1]], [])
+    names = rows[(distinct or candidates)[-1]]
+    only_units = names[0] in ("s", "ms", "с", "мс") and all(map(is_unit, names))
+    return _joined(names, names if only_units else [])
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> Row:
@@ -119,8 +124,10 @@ def _is_unit_row(row: Row, layout: Layout) -> bool:
     return len(units) > 0.6 * len(named) or (bool(seconds_per(cells[0])) and cells[0] != "C")
 
 
-def _has_units(row: Row) -> bool:
-    return any((unit := split_title(cell).unit) and is_unit(unit) for cell in row)
+def _is_complete(row: Row) -> bool:
+    """Whether this is plainly the header, whatever stands above it."""
+    timed = is_time_name(row[0]) and not time_qualifier(row[0]) and not re.search(r"\d", row[0])
+    return timed or any((unit := split_title(cell).unit) and is_unit(unit) for cell in row)
 
 
 def _is_distinct(row: Row, layout: Layout) -> bool:

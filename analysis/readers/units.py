@@ -98,17 +98,19 @@ def unit_factor(unit: str, to: str) -> float | None:
     if source is None or target is None:
         return None
     try:
-        if source == "g" and _registry().Quantity(1, target).check("[acceleration]"):
-            source = "standard_gravity"
-        zero, one = (float(_registry().Quantity(x, source).to(target).magnitude) for x in (0, 1))
-        turns = [
-            any(word in side for word in ("rpm", "revolution", "rad")) for side in (source, target)
-        ]
-        if turns[0] != turns[1] and "Hz" in source + target:
-            # Pint takes a hertz for a radian a second; on a shaft it is a turn a second.
-            one *= 1 / math.tau if turns[0] else math.tau
+        quantity = _registry().Quantity
+        if any(quantity(1, side).check("[acceleration]") for side in (source, target)):
+            source, target = (re.sub(r"\bg\b", "standard_gravity", x) for x in (source, target))
+        zero, one = (float(quantity(x, source).to(target).magnitude) for x in (0, 1))
+        is_speed = quantity(1, source).check("1/[time]")
     except Exception:  # Pint's parser raises many kinds on text that is no unit
         return None
+    turns = [bool(re.search("rpm|rps|rev|turn|rad|deg", side)) for side in (source, target)]
+    if is_speed and turns[0] != turns[1]:
+        if "Hz" not in source + target:
+            return None  # "1/s" is radians to some authors and turns to others
+        # Pint takes a hertz for a radian a second; on a shaft it is a turn a second.
+        one *= 1 / math.tau if turns[0] else math.tau
     return one if zero == 0 and math.isfinite(one) else None
 
 
