@@ -44,7 +44,8 @@ class Baseline:
         # Bends are trusted only where the signal is at rest for most of the record.
         degree = 3 if len(at) > min(len(values), _LEVEL_SAMPLES) / 2 else 1
         curve = np.polynomial.Polynomial.fit(at, values[at], degree)
-        return np.asarray(curve(np.clip(everywhere, at[0], at[-1])))
+        reach = len(values) // 10  # beyond this a curve is not to be extrapolated
+        return np.asarray(curve(np.clip(everywhere, at[0] - reach, at[-1] + reach)))
 
 
 def find_baseline(values: Floats, missing: Mask) -> Baseline:
@@ -61,7 +62,7 @@ def find_baseline(values: Floats, missing: Mask) -> Baseline:
     noise = _DESPIKED_NOISE * noise_sd(values[present] if missing.any() else values)
     # The largest of n normal values, with more margin where few values fix the spread.
     factor = (math.sqrt(2 * math.log(count)) + 1.5) * (1 + 20 / len(present))
-    least_limit = max(2.5 * _flicker(values[probes], smooth[probes]), 1e-9 * np.abs(smooth).max())
+    least_limit = max(2.5 * _quantum(values[probes], smooth[probes]), 1e-9 * np.abs(smooth).max())
 
     def through(positions: Floats, levels: Floats) -> Baseline:
         offset, spread = _rest(smooth[probes] - np.interp(probes, positions, levels), noise)
@@ -75,12 +76,12 @@ def find_baseline(values: Floats, missing: Mask) -> Baseline:
     while count // blocks >= _SHORTEST_BLOCK and best.spread > good_enough:
         at = spread_indices(count, blocks * _PER_BLOCK)
         excess = smooth[at] - best.at(at)
-        lobes = find_lobes(excess, best.noise_limit, min(best.spread, best.noise_limit))
+        pulses = _pulses(excess, best)
         # Blocks as short as the pulses would follow their tails and ringing.
-        if blocks > 4 and 4 * lobes[lobes.inside(len(at))].typical_width() > len(at) / blocks:
+        if blocks > 4 and 4 * pulses[pulses.inside(len(at))].typical_width() > len(at) / blocks:
             break
-        quiet = ~missing[at] & ~_in_pulses(excess, lobes)
-        knots = _block_medians(at, smooth[at], quiet, blocks)
+        quiet = ~missing[at] & ~_in_pulses(excess, pulses)
+        knots = _block_levels(at, smooth[at], excess, quiet, blocks)
         if knots is not None and (finer := through(*knots)).spread < 0.9 * best.spread:
             best = finer
         blocks *= 2
@@ -90,10 +91,12 @@ def find_baseline(values: Floats, missing: Mask) -> Baseline:
 def _rest(values: Floats, noise: float) -> tuple[float, float]:
     """Centre and sd of the cluster at rest, grown from a seed until it takes in no more."""
     ranked = np.sort(values)
-    quarter = len(ranked) // 4
-    widths = ranked[quarter:] - ranked[: len(ranked) - quarter]
+    part = len(ranked) // (4 if len(ranked) >= 400 else 2)
+    widths = ranked[part:] - ranked[: len(ranked) - part]
     densest = int(np.argmin(widths))
-    level, spread = float(ranked[densest + quarter // 2]), max(float(widths[densest]), noise)
+    level, spread = float(ranked[densest + part // 2]), max(float(widths[densest]), noise)
+    # No noise or wave has an sd above this; more would be dense pulses joining the cluster.
+    widest = 2.5 * spread
 
     # A flat top can outlast the rest, but then the record opens at rest.
     edge = max(8, len(values) // 50)
@@ -110,15 +113,33 @@ def _rest(values: Floats, noise: float) -> tuple[float, float]:
         if (low, high) == bounds or high <= low:
             break
         bounds = (low, high)
-        level, spread = float(ranked[low:high].mean()), max(float(ranked[low:high].std()), noise)
+        cluster = ranked[low:high]
+        level, spread = float(cluster.mean()), float(np.clip(cluster.std(), noise, widest))
     return (float(np.median(ranked[slice(*bounds)])) if bounds[1] else level), spread
 
 
-def _flicker(values: Floats, smooth: Floats) -> float:
-    """The step of a converter so coarse that noise shows only as lone samples off one code."""
+def _quantum(values: Floats, smooth: Floats) -> float:
+    """The converter's step, where the signal shows it; a few clean levels do not."""
+    codes = np.unique(values)
+    if len(codes) >= 12:
+        return float(np.diff(codes).min())
+    # Noise finer than a step shows as lone samples beside the usual code.
     steps = np.abs(values - smooth)[smooth == np.median(smooth)]
     steps = steps[steps > 0]
     return float(steps.min()) if len(steps) >= 5 else 0.0
+
+
+def _pulses(excess: Floats, baseline: Baseline) -> Lobes:
+    """Only what is as high as a typical pulse.
+
+    Anything lower may be hum or drift, which the line could never follow once it was left out.
+    """
+    limit = baseline.noise_limit
+    # Blows that ring into each other swell the spread, but still pass half the limit often.
+    if np.mean(np.abs(excess) > limit / 2) > 0.1:
+        limit /= 2
+    typical = find_lobes(excess, limit, limit / 2).typical_height()
+    return find_lobes(excess, max(limit, typical / 2), typical / 3)
 
 
 def _in_pulses(excess: Floats, lobes: Lobes) -> Mask:
@@ -140,21 +161,26 @@ def _creeps(excursion: Floats) -> bool:
     return len(size) >= 10 and fifths[0] < 0.7 * fifths[2] and fifths[2] < 0.9 * fifths[4]
 
 
-def _block_medians(
-    at: Indices, values: Floats, quiet: Mask, blocks: int
+def _block_levels(
+    at: Indices, values: Floats, excess: Floats, quiet: Mask, blocks: int
 ) -> tuple[Floats, Floats] | None:
-    """Position and median of the quiet samples in each block that has enough of them."""
+    """Mean position and value of the ordinary quiet samples in each block that has enough."""
     size = len(at) // blocks
     shape, used = (len(at) // size, size), len(at) // size * size
-    chosen = quiet[:used].reshape(shape)
-    counts = chosen.sum(axis=1)
+    counts = quiet[:used].reshape(shape).sum(axis=1)
     rows = np.flatnonzero(counts >= size / 3)
     if len(rows) < 2:
         return None
-    ranked = np.sort(np.where(chosen, values[:used].reshape(shape), np.inf), axis=1)
-    counts = counts[rows]
-    levels = (ranked[rows, (counts - 1) // 2] + ranked[rows, counts // 2]) / 2
-    positions = np.sum(at[:used].reshape(shape), axis=1, where=chosen)[rows] / counts
+
+    def medians(table: Floats) -> Floats:
+        middles = (counts[rows, None] - 1) // 2
+        return np.take_along_axis(np.sort(table, axis=1), middles, axis=1)
+
+    table = np.where(quiet, excess, np.inf)[:used].reshape(shape)[rows]
+    distances = np.abs(table - medians(table))
+    ordinary = distances <= 4 * medians(distances)
+    positions = np.mean(at[:used].reshape(shape)[rows], axis=1, where=ordinary)
+    levels = np.mean(values[:used].reshape(shape)[rows], axis=1, where=ordinary)
     # Carry the end slopes on for a block and a half, which reaches the ends of the record.
     reach = 1.5 * (at[-1] - at[0]) / shape[0]
     slopes = np.diff(levels)[[0, -1]] / np.diff(positions)[[0, -1]]

@@ -43,8 +43,11 @@ def _continued_hum(values: Floats, dt_s: float, lines_hz: list[float], count: in
     recent = values[-round(4 / (lines_hz[0] * dt_s)) :]
     past_s, future_s = np.arange(-len(recent), 0) * dt_s, np.arange(count) * dt_s
     waves = [(wave, 2 * math.pi * line_hz) for line_hz in lines_hz for wave in (np.cos, np.sin)]
-    basis = np.column_stack([past_s**0, past_s, *(wave(rate * past_s) for wave, rate in waves)])
-    level, slope, *weights = np.linalg.lstsq(basis, recent)[0]
+    terms = np.column_stack([past_s**0, *(wave(rate * past_s) for wave, rate in waves)])
+    # Each term may change linearly, so hum a little off its frequency is met in phase at the end.
+    basis = np.hstack([terms, terms * past_s[:, None] * lines_hz[0]])
+    (level, *weights), changes = np.linalg.lstsq(basis, recent)[0].reshape(2, -1)
+    slope = changes[0] * lines_hz[0]
     continued = level + slope * future_s
     for weight, (wave, rate) in zip(weights, waves, strict=True):
         continued += weight * wave(rate * future_s)

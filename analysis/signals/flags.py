@@ -7,7 +7,15 @@ import numpy as np
 from analysis.records import Channel, Flag, Floats
 from analysis.signals.baseline import Baseline, find_baseline
 from analysis.signals.impacts import Impacts, impacts_above
-from analysis.signals.samples import Mask, bridged, despiked, noise_sd, runs_of, spread_indices
+from analysis.signals.samples import (
+    Mask,
+    bridged,
+    despiked,
+    noise_sd,
+    runs_of,
+    spread_indices,
+    time_at,
+)
 from analysis.signals.time_base import time_gaps
 from analysis.signals.transients import measure_transient
 
@@ -39,7 +47,9 @@ def flags_of(
         _constant(values),
         _few_samples(channel, impacts),
         _cut_short(impacts),
-        _spikes(values, rest, max(impacts.threshold, 8 * noise)),
+        _near_threshold(impacts),
+        None if steps or impacts.events else _never_at_rest(baseline, noise),
+        _spikes(channel, values - rest, impacts, noise),
         _hum(between_blows, channel.dt_s, max(0.005 * size, noise / 2)),
         None if steps else _drift(between_blows, max(0.02 * size, noise / 2)),
     )
@@ -110,10 +120,30 @@ def _cut_short(impacts: Impacts) -> Flag | None:
     return Flag("cut-impact", message) if count else None
 
 
-def _spikes(values: Floats, rest: Floats, least: float) -> Flag | None:
-    smooth = despiked(values)
-    lone = (np.abs(values - smooth) > least) & (np.abs(smooth - rest) <= least / 2)
-    count = np.count_nonzero(lone[1:-1])
+def _near_threshold(impacts: Impacts) -> Flag | None:
+    count = np.count_nonzero(impacts.magnitudes < 1.15 * impacts.threshold)
+    message = (
+        f"{count} impact(s) barely pass the threshold of {impacts.threshold:.3g}, so weaker ones "
+        "may be missed; filter the channel or give a threshold."
+    )
+    return Flag("near-threshold", message) if count > len(impacts.events) / 20 else None
+
+
+def _never_at_rest(baseline: Baseline, noise: float) -> Flag | None:
+    message = (
+        "The signal never comes to rest, so no impacts can be told apart. If it holds blows that "
+        "ring into each other, correct for the sensor's resonance."
+    )
+    return Flag("no-rest", message) if baseline.spread > 2 * noise > 0 else None
+
+
+def _spikes(channel: Channel, excess: Floats, impacts: Impacts, noise: float) -> Flag | None:
+    smooth, least = despiked(excess), max(impacts.threshold, 8 * noise)
+    lone = (np.abs(excess - smooth) > least) & (np.abs(smooth) <= least / 2)
+    spikes_s = time_at(channel, 1 + np.flatnonzero(lone[1:-1]))
+    started = np.searchsorted([event.start_s for event in impacts.events], spikes_s, side="right")
+    ended = np.searchsorted([event.settled_s for event in impacts.events], spikes_s)
+    count = np.count_nonzero(started == ended)
     message = (
         f"{count} one-sample spike(s) are not counted as impacts: interference, "
         "or blows too short for this sampling rate."
@@ -157,11 +187,12 @@ def _hum(values: Floats, dt_s: float | None, least: float) -> Flag | None:
 def _drift(values: Floats, least: float) -> Flag | None:
     if len(values) < 100:
         return None
-    parts = np.array_split(values[spread_indices(len(values), 100_000)], 10)
+    parts = np.array_split(values[spread_indices(len(values), 100_000)], 20)
     levels = np.array([part.mean() for part in parts])
-    position = (np.arange(10) - 4.5) / 10
-    change = float(position @ levels / (position @ position))
-    scatter = math.sqrt(np.sum((levels - levels.mean() - change * position) ** 2) / 8)
-    if abs(change) <= max(least, 5 * scatter):
+    position = (np.arange(20) + 0.5) / 20
+    curve = np.polynomial.Polynomial.fit(position, levels, 3)(position)
+    change = float(np.ptp(curve))
+    # An F ratio of 10 on 3 and 16 degrees of freedom comes by chance less than once in 1000.
+    if change <= least or curve.var() / 3 <= 10 * np.var(levels - curve) / 16:
         return None
-    return Flag("drift", f"The level drifts by {change:+.2g} over the record.")
+    return Flag("drift", f"The level drifts by {change:.2g} over the record.")

@@ -18,7 +18,7 @@ _SPIKE_SHARE = 0.01  # of a typical blow's width
 
 @dataclass(frozen=True)
 class Impact:
-    """One blow, measured on its highest pulse. `peak` is signed and above the baseline.
+    """One blow, measured on its highest pulse. `peak` is signed and above its own `baseline`.
 
     Its ringing stays above the threshold until `settled_s`. It is not `complete` if it runs
     into a gap or an end of the record.
@@ -32,6 +32,7 @@ class Impact:
     rise_s: float
     impulse: float
     settled_s: float
+    baseline: float
     complete: bool = True
 
 
@@ -68,31 +69,55 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
     if len(values) < 4:
         return Impacts(level, threshold or baseline.noise_limit, ())
     excess = values - baseline.at(np.arange(len(values)))
-    smooth = despiked(excess)
+    smooth = _without_lone_spikes(excess, 1.5 * baseline.noise_limit)
 
     limit = threshold or baseline.noise_limit
     lobes = find_lobes(smooth, limit, limit / 2)
     if threshold is None and (raised := _LEAST_SHARE * lobes.typical_height()) > limit:
         limit = raised
         lobes = find_lobes(smooth, limit, limit / 2)
-    blows, settled = group_lobes(lobes, smooth, min(baseline.noise_limit, limit) / 2)
+    blows, settled = group_lobes(lobes, excess, 0.75 * min(baseline.noise_limit, limit))
     if threshold is None:
         limit = max(limit, _LEAST_SHARE * blows.typical_height(power=1))
-        wide = blows.stops - blows.starts > _SPIKE_SHARE * blows.typical_width()
-        real = wide & (np.abs(blows.peaks) >= limit)
+        widths, heights = blows.stops - blows.starts, np.abs(blows.peaks)
+        # Where the baseline cuts a sharp corner of a slow signal, the remainder is no blow.
+        bend = np.abs(baseline.at(blows.stops + widths) - baseline.at(blows.starts - widths))
+        real = (heights >= np.maximum(limit, bend)) & (
+            widths > _SPIKE_SHARE * blows.typical_width()
+        )
         blows, settled = blows[real], settled[real]
 
-    # A rise that never comes back is a step, unless whole blows show it to be one cut short.
-    whole = blows.inside(len(values))
-    if not whole.any():
+    heights, whole = np.abs(blows.peaks), blows.inside(len(values))
+    at_edge = np.abs(np.where(blows.starts == 0, excess[0], excess[-1]))
+    crest_seen = whole | (at_edge < heights)
+    # A rise that never comes back is a step, unless it is brief or whole blows stand beside it.
+    brief = (blows.stops - blows.starts < 0.02 * len(values)) & (at_edge < 0.7 * heights)
+    if not np.any(whole | brief):
         return Impacts(level, limit, ())
-    crest_seen = whole | ((blows.peaks != smooth[0]) & (blows.peaks != smooth[-1]))
-    events = _measure(channel, excess, smooth, missing, blows[crest_seen], settled[crest_seen])
+    events = _measure(
+        channel, baseline, excess, smooth, missing, blows[crest_seen], settled[crest_seen]
+    )
     return Impacts(level, limit, events)
 
 
+def _without_lone_spikes(excess: Floats, least: float) -> Floats:
+    """Despiked, except where spikes come close together: that is fast ringing."""
+    smooth = despiked(excess)
+    spikes = np.flatnonzero(np.abs(excess - smooth) > least)
+    close = np.diff(spikes) <= 3
+    ringing = np.concatenate([spikes[:-1][close], spikes[1:][close]])
+    smooth[ringing] = excess[ringing]
+    return smooth
+
+
 def _measure(
-    channel: Channel, excess: Floats, smooth: Floats, missing: Mask, blows: Lobes, settled: Indices
+    channel: Channel,
+    baseline: Baseline,
+    excess: Floats,
+    smooth: Floats,
+    missing: Mask,
+    blows: Lobes,
+    settled: Indices,
 ) -> tuple[Impact, ...]:
     shapes = measure_shapes(excess, smooth, blows, noise_sd(channel.values))
     start_s, end_s = time_at(channel, shapes.starts), time_at(channel, shapes.ends)
@@ -113,6 +138,7 @@ def _measure(
         time_at(channel, shapes.rise_ends) - time_at(channel, shapes.rise_starts),
         impulses,
         np.maximum(end_s, time_at(channel, settled - 1)),
+        baseline.at(shapes.crests),
         unbroken & blows.inside(len(excess)),
     )
     return tuple(map(Impact, *(column.tolist() for column in columns)))

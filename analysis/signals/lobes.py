@@ -62,17 +62,21 @@ def group_lobes(lobes: Lobes, excess: Floats, noise_ceiling: float) -> tuple[Lob
     """The highest lobe of each blow, and the sample at which its ringing ends.
 
     A new blow rises out of calm. Ringing does not: the swing before it is about as large.
+    `excess` keeps its spikes, for ringing near half the sampling rate looks like them.
     """
     mains: list[int] = []
     ends: list[int] = []
     top, top_width, first = 0.0, 0, 0
     rows = zip(lobes.starts.tolist(), lobes.stops.tolist(), lobes.peaks.tolist(), strict=True)
     for index, (start, stop, peak) in enumerate(rows):
-        width = max(stop - start, top_width, 4)
-        if (
-            not mains
-            or start - ends[-1] > max(10 * width, ends[-1] - first)
-            or _after_calm(excess[:start], width, peak, top, noise_ceiling)
+        width = max(stop - start, top_width, 8)
+        before, age = excess[:start], start - first
+        if not mains or (
+            (
+                _after_calm(before, width, peak, top, noise_ceiling)
+                or _after_pause(before[ends[-1] :], width, ends[-1] - first, abs(peak) / 3)
+            )
+            and not _still_swinging(before, age, width, peak, top, noise_ceiling)
         ):
             mains.append(index)
             ends.append(stop)
@@ -87,12 +91,39 @@ def _after_calm(before: Floats, width: int, peak: float, top: float, noise_ceili
     """Does a lobe stand clear of what precedes it, in a blow whose highest lobe is `top`?"""
     if abs(peak) < _STRONG_SHARE * abs(top):
         # It may be a beat in the ringing, so the calm must be long and deep.
-        return bool(np.abs(before[-width:]).max() < max(abs(peak) / 3, noise_ceiling))
+        return bool(_reach(np.abs(before[-width:])) < max(abs(peak) / 3, noise_ceiling))
     height = min(abs(peak), abs(top))
-    stir = np.abs(before[-(width // 2) :]).max()
+    stir = _reach(np.abs(before[-(width // 2) :]))
     if peak * top < 0:
         return bool(stir < max(height / 4, noise_ceiling))
     # Ringing can return to the same side only by way of a swing to the other.
     recent = before[-(3 * width // 2) :]
-    swing = -recent.min() if peak > 0 else recent.max()
+    swing = _reach(-recent if peak > 0 else recent)
     return bool(max(stir, swing) < max(height / 2, noise_ceiling))
+
+
+def _still_swinging(
+    before: Floats, age: int, width: int, peak: float, top: float, noise_ceiling: float
+) -> bool:
+    """Several modes together have brief lulls, so look back over a third of the blow's life.
+
+    Only the side away from its highest lobe counts: a train of one-sided pulses has little there.
+    """
+    if age > 30 * width and abs(peak) > 0.8 * abs(top):
+        return False  # ringing would have lost more by now
+    recent = before[-(age // 3 + 1) :]
+    return _reach(-recent if top > 0 else recent) > max(abs(peak) / 2, noise_ceiling)
+
+
+def _reach(values: Floats) -> float:
+    """The largest value, but for one in a hundred, which may be spikes."""
+    rank = len(values) - 1 - len(values) // 100
+    return float(values.max() if len(values) < 100 else np.partition(values, rank)[rank])
+
+
+def _after_pause(gap: Floats, width: int, blow_length: int, calm: float) -> bool:
+    """A blow that builds up over several swings still follows a long gap with some calm in it."""
+    if len(gap) <= max(10 * width, blow_length):
+        return False
+    stretches = np.abs(gap[: len(gap) - len(gap) % (5 * width)]).reshape(-1, 5 * width)
+    return bool(stretches.max(axis=1).min() < calm)

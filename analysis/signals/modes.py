@@ -13,7 +13,7 @@ from analysis.signals.samples import noise_sd, readable
 LEAST_SAMPLES = 16
 _LEAST_CYCLES = 1.5
 _MOST_DECREMENT = 2.0  # a faster decay is a bump, not a vibration
-_SPARE_TERMS = 2  # to absorb a curved trend or an unwanted mode, which would bias the rest
+_SPARE_TERMS = 3  # to absorb a curved trend or an unwanted mode, which would bias the rest
 _TRIAL_DECAYS = (0.0, 3.0, 10.0, 30.0, 100.0)  # per record length
 _NEGLIGIBLE = 1e-8  # share of the signal's energy
 
@@ -76,18 +76,19 @@ def fit_modes(values: ArrayLike, dt_s: float, max_modes: int) -> list[Mode]:
     data = (rows - rows.mean(axis=1, keepdims=True)).T / scales
     negligible = _NEGLIGIBLE * float(np.sum(data**2))
     # What the best of all trial frequencies can gain from noise alone, with a wide margin.
-    chance = 2 * math.log(len(data)) + 4 * len(rows) + 25
+    chance = (2 * math.log(len(data)) + 4 * len(rows) + 25) * (1 + 40 / len(data))
 
     fit = _Fit(data, np.empty((0, 2)))
     for _ in range(min(max_modes + _SPARE_TERMS, len(data) // 8)):
         if fit.cost <= negligible:
             break
         trial = _refined(data, np.vstack([fit.poles, _strongest_line(fit.residual)]))
-        noise = _noise_near(trial.residual, trial.poles[-1])
-        if fit.cost - trial.cost < max(chance * noise, negligible):
+        # Modes not yet fitted pass for noise, so this test is lenient; the strict one comes last.
+        noise = float(np.median(_power_near(trial.residual, trial.poles[-1])))
+        if fit.cost - trial.cost < max(chance * max(noise / 3, 1.0), negligible):
             break
         fit = trial
-    ranked = sorted(_vibrations(fit, scales, len(data) * dt_s), key=lambda each: -each[0])
+    ranked = sorted(_vibrations(fit, scales, len(data) * dt_s, chance), key=lambda each: -each[0])
     return sorted((mode for _, mode in ranked[:max_modes]), key=lambda mode: mode.frequency_hz)
 
 
@@ -112,7 +113,8 @@ def _refined(data: Floats, poles: Floats) -> _Fit:
     """Levenberg-Marquardt on the poles alone, stopped once a step is lost in the noise."""
     fit, restraint = _Fit(data, poles), 1e-4
     for _ in range(25):
-        jacobian = fit.jacobian()
+        # A pole near zero stands for a curved trend. It is ill-determined and would stall the rest.
+        jacobian = fit.jacobian() * np.repeat(np.hypot(*fit.poles.T) > 2, 2)
         normal, slope = jacobian.T @ jacobian, jacobian.T @ fit.residual.ravel()
         for _ in range(8):
             step = np.linalg.lstsq(normal + restraint * np.diag(np.diag(normal)), -slope)[0]
@@ -128,15 +130,17 @@ def _refined(data: Floats, poles: Floats) -> _Fit:
     return fit
 
 
-def _noise_near(residual: Floats, pole: Floats) -> float:
-    """The variance of white noise as dense as the residual is around this pole."""
+def _power_near(residual: Floats, pole: Floats) -> Floats:
+    """The residual's periodogram around this pole; for white noise its mean is the variance."""
     power = np.mean(np.abs(np.fft.rfft(residual, axis=0)) ** 2, axis=1) / len(residual)
     line = min(int(abs(pole[0]) / (2 * math.pi)), len(power) - 1)
     reach = max(20, line // 4)
-    return float(np.mean(power[max(1, line - reach) : line + reach + 1]))
+    return np.asarray(power[max(1, line - reach) : line + reach + 1])
 
 
-def _vibrations(fit: _Fit, scales: Floats, length_s: float) -> list[tuple[float, Mode]]:
+def _vibrations(
+    fit: _Fit, scales: Floats, length_s: float, chance: float
+) -> list[tuple[float, Mode]]:
     """Energy and mode of each term that is a well-determined vibration."""
     if not len(fit.poles):
         return []
@@ -148,14 +152,16 @@ def _vibrations(fit: _Fit, scales: Floats, length_s: float) -> list[tuple[float,
     found = []
     for index, pole in enumerate(fit.poles):
         cycles, decay = abs(float(pole[0])) / (2 * math.pi), float(pole[1])
-        error = angle_errors[index] * math.sqrt(_noise_near(fit.residual, pole)) / (2 * math.pi)
+        noise = float(np.mean(_power_near(fit.residual, pole)))
+        error = angle_errors[index] * math.sqrt(noise) / (2 * math.pi)
+        amplitudes = np.abs(fit.amplitudes[index])
+        energy = float(np.sum(amplitudes**2) * np.sum(np.abs(fit.waves[:, index]) ** 2)) / 2
         if (
             _LEAST_CYCLES <= cycles < len(fit.time) / 2
             and -1 < decay < _MOST_DECREMENT * cycles
             and error < 0.05 * cycles
+            and energy > chance * max(1.5 * noise, 1.0)
         ):
-            amplitudes = np.abs(fit.amplitudes[index])
-            energy = float(np.sum(amplitudes**2) * np.sum(np.abs(fit.waves[:, index]) ** 2))
             mode = Mode(
                 frequency_hz=cycles / length_s,
                 frequency_u_hz=2 * float(error) / length_s,

@@ -29,7 +29,9 @@ class _Windows:
     def __init__(self, starts: Indices, stops: Indices) -> None:
         self.starts, self.lasts, self.sizes = starts, stops - 1, stops - starts
         self.offsets = np.cumsum(self.sizes) - self.sizes
-        self.at = np.arange(self.sizes.sum()) + self.each(starts - self.offsets)
+        self.at: Indices = np.arange(self.sizes.sum()) + np.repeat(
+            starts - self.offsets, self.sizes
+        )
 
     def each(self, per_window: Floats | Indices) -> Floats:
         return np.repeat(np.asarray(per_window), self.sizes)

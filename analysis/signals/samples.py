@@ -75,7 +75,8 @@ def noise_sd(values: ArrayLike) -> float:
     # Coarse quantisation makes most bends exactly zero; an upper quantile still sees the rest.
     sd = float(np.median(bends)) / 0.6745 or float(np.quantile(bends, 0.8)) / 1.2816
     for _ in range(3):
-        sd = math.sqrt(float(np.mean(bends[bends <= 3.5 * sd] ** 2)))
+        # Cutting a normal distribution at 2.5 sd leaves 0.9546 of its sd.
+        sd = math.sqrt(float(np.mean(bends[bends <= 2.5 * sd] ** 2))) / 0.9546
     return sd
 
 
@@ -85,7 +86,7 @@ def spread_indices(count: int, most: int) -> Indices:
         return np.arange(count)
     steps = np.arange(most)
     jitter = (steps * (math.sqrt(5) - 1) / 2) % 1
-    return ((steps + jitter) * (count / most)).astype(np.int64)
+    return np.asarray((steps + jitter) * (count / most), dtype=np.int64)
 
 
 def readable(values: ArrayLike) -> Floats:

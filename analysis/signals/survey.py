@@ -47,7 +47,8 @@ def survey_channel(channel: Channel, threshold: float | None = None) -> Survey:
         impacts = replace(impacts, events=())
     flags = flags_of(channel, baseline, impacts, steps=transient is not None)
 
-    spectrum, modes = None, ()
+    spectrum = None
+    modes: tuple[Mode, ...] = ()
     with suppress(InputError):  # no usable time base, or too few samples
         even, dt_s = evenly_sampled(channel)
         spectrum = amplitude_spectrum(even, steady=not 0 < len(impacts.events) < _LEAST_TRAIN)
@@ -88,14 +89,25 @@ def _ringing(
     if len(ringing) < LEAST_SAMPLES or missing[stretch].any():
         return ()
 
-    modes, shares = [], []
+    shares: dict[Mode, float] = {}
     times_s = np.arange(len(ringing)) * dt_s
     for mode in fit_modes(ringing, dt_s, 3):
         envelope = np.exp(-mode.log_decrement * mode.frequency_hz * times_s)
-        share = np.mean((mode.amplitude * envelope) ** 2) / 2 / ringing.var()
+        share = float(np.mean((mode.amplitude * envelope) ** 2) / 2 / ringing.var())
         # Hum and other steady tones do not die away.
         dies = envelope[-1] < 0.8 or (transient is not None and mode.amplitude > 0.1 * size)
-        if dies and mode.amplitude > 0.02 * size and 0.02 < share < 1.5:
-            modes.append(mode)
-            shares.append(share)
-    return tuple(modes) if sum(shares) > 0.3 else ()
+        if dies and mode.log_decrement < 1 and mode.amplitude > 0.02 * size and 0.02 < share < 1.5:
+            shares[mode] = share
+    if sum(shares.values()) < 0.3:
+        return ()
+    return tuple(
+        mode
+        for mode, share in shares.items()
+        if not any(shares[other] > share and _overlap(mode, other) for other in shares)
+    )
+
+
+def _overlap(one: Mode, other: Mode) -> bool:
+    """Terms within each other's half-power bands are one mode whose decay is not exponential."""
+    reach_hz = sum(m.log_decrement * m.frequency_hz for m in (one, other)) / (2 * np.pi)
+    return abs(one.frequency_hz - other.frequency_hz) < reach_hz

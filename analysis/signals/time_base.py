@@ -37,7 +37,7 @@ def evenly_sampled(channel: Channel) -> tuple[Channel, float]:
     if times_s is None:
         if channel.dt_s is None or not 0 < channel.dt_s < math.inf:
             raise InputError(f"channel {channel.name!r} has no time base; give its sampling rate")
-        return channel, channel.dt_s
+        return channel, float(channel.dt_s)
     steps_s = np.diff(readable(times_s))
     if not (np.all(steps_s >= 0) and np.any(steps_s > 0)):
         raise InputError(f"the times of channel {channel.name!r} do not run forwards")
@@ -107,7 +107,7 @@ def time_base_from_marker(marker: Channel, mark_hz: float = 50.0) -> TimeBase:
         raise InputError(
             f"marker channel {marker.name!r} shows {len(edges)} marks; at least 3 are needed"
         )
-    periods, beats = count_periods(edges)
+    periods = count_periods(edges)[0]
     whole = np.round(periods)
     if np.any(whole < 1) or np.any(np.abs(periods - whole) > 0.25):
         raise InputError(f"channel {marker.name!r} has no regular marks; is it the time marker?")
@@ -117,7 +117,8 @@ def time_base_from_marker(marker: Channel, mark_hz: float = 50.0) -> TimeBase:
     if np.abs(dt_s * edges + offset_s - marks_s).max() <= max(_EVEN_WITHIN / mark_hz, dt_s):
         return TimeBase(samples * dt_s, float(dt_s), len(edges))
     # Outside the marks the record is taken to run at the nearest known speed.
-    first_s = marks_s[0] - edges[0] / beats[0] / mark_hz
-    last_s = marks_s[-1] + (len(samples) - edges[-1]) / beats[-1] / mark_hz
+    steps_s = np.diff(marks_s) / np.diff(edges)
+    first_s = marks_s[0] - edges[0] * steps_s[0]
+    last_s = marks_s[-1] + (len(samples) - edges[-1]) * steps_s[-1]
     times_s = np.interp(samples, [0, *edges, len(samples)], [first_s, *marks_s, last_s])
     return TimeBase(times_s - first_s, None, len(edges))

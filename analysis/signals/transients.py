@@ -97,4 +97,4 @@ def _quietened(progress: Floats, noise: float) -> Floats:
     length = min(math.ceil((noise / 0.002) ** 2), len(progress) // 100)
     # Never so much as to slow the passage itself.
     midway = np.count_nonzero(np.abs(progress[: np.argmax(progress > 1)] - 0.5) < 0.25)
-    return np.asarray(uniform_filter1d(progress, min(length, midway // 8) | 1, mode="nearest"))
+    return np.asarray(uniform_filter1d(progress, min(length, int(midway) // 8) | 1, mode="nearest"))
