@@ -70,6 +70,7 @@ def noise_sd(values: ArrayLike) -> float:
     left, middle, right = (readable(samples[at + step * lag]) for step in range(3))
     bends = np.abs(left - 2 * middle + right) / math.sqrt(6)
     bends = bends[np.isfinite(bends)]
+    bends[bends < 1 / _LARGEST] = 0.0  # their squares would vanish
     if not len(bends):
         return 0.0
     # Coarse quantisation makes most bends exactly zero; an upper quantile still sees the rest.

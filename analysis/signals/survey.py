@@ -86,7 +86,7 @@ def _ringing(
         first, stop, size = first + int(np.argmax(excess[first:])), len(values), excess.max()
     stretch = slice(first, min(stop, first + _RINGING_SAMPLES))
     ringing = values[stretch]
-    if len(ringing) < LEAST_SAMPLES or missing[stretch].any():
+    if len(ringing) < LEAST_SAMPLES or missing[stretch].any() or ringing.var() == 0:
         return ()
 
     shares: dict[Mode, float] = {}

@@ -99,6 +99,11 @@ def test_spectrum_needs_a_time_base():
         amplitude_spectrum(Channel("a", np.zeros(100)))
 
 
+def test_values_too_small_to_square():
+    survey = survey_channel(channel_of(1e-300 * np.sin(np.arange(3000) / 10)))
+    assert (survey.impacts.events, survey.modes) == ((), ())
+
+
 RUNS = st.lists(
     st.tuples(st.one_of(st.sampled_from([0.0, 1.0]), st.floats()), st.integers(1, 30)), max_size=15
 )
