@@ -12,6 +12,7 @@ from analysis.signals.samples import Indices, Mask, despiked, noise_sd, spread_i
 _SHORTEST_BLOCK = 32
 _PER_BLOCK = 128  # samples that stand for a longer block
 _LEVEL_SAMPLES = 30_000
+_TOO_SMALL_TO_SQUARE = 1e-100
 _DESPIKED_NOISE = 0.67  # a median of three leaves this much of white noise
 
 
@@ -62,7 +63,8 @@ def find_baseline(values: Floats, missing: Mask) -> Baseline:
     noise = _DESPIKED_NOISE * noise_sd(values[present] if missing.any() else values)
     # The largest of n normal values, with more margin where few values fix the spread.
     factor = (math.sqrt(2 * math.log(count)) + 1.5) * (1 + 20 / len(present))
-    least_limit = max(2.5 * _quantum(values[probes], smooth[probes]), 1e-9 * np.abs(smooth).max())
+    rounding = max(1e-9 * float(np.abs(smooth).max()), _TOO_SMALL_TO_SQUARE)
+    least_limit = max(2.5 * _quantum(values[probes], smooth[probes]), rounding)
 
     def through(positions: Floats, levels: Floats) -> Baseline:
         offset, spread = _rest(smooth[probes] - np.interp(probes, positions, levels), noise)
