@@ -1,5 +1,6 @@
 """Commands that read recorded data."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -162,3 +163,6 @@ def stats(
     warnings = [warning for one in series for warning in one.warnings]
     output.warn(warnings)
     output.result({**data, "warnings": warnings})
+
+
+COMMANDS: list[Callable[..., None]] = [inspect, analyze, stats]
