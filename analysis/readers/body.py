@@ -2,9 +2,12 @@
 
 import csv
 import io
+import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -25,6 +28,8 @@ Mask = NDArray[np.bool_]
 # pandas' quick conversion can miss the last digit; the exact one takes three times as long.
 _EXACT_BELOW_BYTES = 8 << 20
 _PROBE_CELLS = 300
+_MOST_THREADS = 4
+_PIECE_BYTES = 2 << 20
 _COMMENT_SIGN = re.compile(rb"[#%/]")
 
 
@@ -89,7 +94,14 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
 
     def parse(width: int, quoting: Any) -> pd.DataFrame:
         limits.require_columns(width)
-        stream: Any = _Window(data, start, end)
+        # A quoted cell may hold a line end, so only other text can be cut at one.
+        spans = [span] if exact or quoted else _pieces(data, start, end)
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+            frames = list(pool.map(lambda piece: parse_piece(piece, width, quoting), spans))
+        return pd.concat(frames, ignore_index=True)
+
+    def parse_piece(piece: tuple[int, int], width: int, quoting: Any) -> pd.DataFrame:
+        stream: Any = _Window(data, *piece)
         frame: pd.DataFrame = pd.read_csv(
             stream,
             sep=r"\s+" if dialect.delimiter == SPACES else dialect.delimiter,
@@ -97,6 +109,7 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
             header=None,
             names=list(range(width)),
             index_col=False,
+            low_memory=piece[1] - piece[0] > 2 * _PIECE_BYTES,
             keep_default_na=False,
             na_values=[""],
             skipinitialspace=True,
@@ -112,12 +125,23 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
     stray = quoted and data.count(b'"', start, end) % 2
     quoting = csv.QUOTE_NONE if stray else csv.QUOTE_MINIMAL
     try:
-        return parse(width, quoting)
-    except pd.errors.ParserError:
+        # pandas drops extra cells in the first row that it sees, with a warning only.
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            return parse(width, quoting)
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        if "EOF inside string" in str(error):
+            raise InputError("a quoted cell has no closing quote; add it") from None
         mark = None if dialect.delimiter == SPACES else dialect.delimiter.encode()
         widest = max(len(line.split(mark)) for line in data[start:end].splitlines())
         limits.require_values(widest * data.count(b"\n", start, end))
         return parse(max(width, widest), quoting)
+
+
+def _pieces(data: bytes, start: int, end: int) -> list[tuple[int, int]]:
+    """Runs of whole lines for threads to share. pandas lets go of the interpreter while it parses."""
+    middles = range(start + _PIECE_BYTES, end, _PIECE_BYTES)
+    cuts = {data.find(b"\n", middle, end) + 1 or end for middle in middles}
+    return list(pairwise(sorted({start, *cuts, end})))
 
 
 def _parse_frame_as_text(data: bytes, width: int, delimiter: str) -> pd.DataFrame:

@@ -1,8 +1,6 @@
 """The variables of a MAT file of any version, flattened to dotted names."""
 
 import io
-import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,17 +10,16 @@ from numpy.typing import NDArray
 
 from analysis.readers import limits
 from analysis.readers.guard import import_extra
+from analysis.readers.matcheck import HEADER_BYTES, sound_variables
 
 Variable = tuple[str, NDArray[Any] | str]
-_HEADER_BYTES = 128
-_COMPRESSED = 15
 _DEEPEST = 6
 
 
 def read_variables(path: Path, notes: list[str]) -> dict[str, NDArray[Any] | str]:
     with path.open("rb") as stream:
-        header = stream.read(_HEADER_BYTES)
-    if header.startswith(b"MATLAB 7.3"):
+        header = stream.read(HEADER_BYTES)
+    if header.startswith(b"MATLAB 7.3") or header[124:] == b"\0\x02IM":
         with import_extra("h5py").File(path, "r") as file:
             return dict(_hdf5_variables(file))
     from scipy.io import loadmat
@@ -30,31 +27,11 @@ def read_variables(path: Path, notes: list[str]) -> dict[str, NDArray[Any] | str
     limits.require_values(path.stat().st_size // 8)
     data = path.read_bytes()
     if header[126:] in (b"IM", b"MI"):
-        data = _whole_variables(data, notes)
+        data = sound_variables(data, notes)
     stream_of_whole: Any = io.BytesIO(data)  # the stubs admit only paths here
     loaded = loadmat(stream_of_whole, simplify_cells=True)
     named = ((name, value) for name, value in loaded.items() if not name.startswith("__"))
     return dict(item for name, value in named for item in _flattened(name, value))
-
-
-def _whole_variables(data: bytes, notes: list[str]) -> bytes:
-    """Check the unpacked size before anything is unpacked, and drop a variable that is cut."""
-    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
-    at, unpacked = _HEADER_BYTES, 0
-    while at + tag.size <= len(data):
-        kind, size = tag.unpack_from(data, at)
-        body = at + tag.size
-        if body + size > len(data):
-            break
-        inner = size
-        if kind == _COMPRESSED:
-            inner = tag.unpack(zlib.decompressobj().decompress(data[body : body + 4096], 8))[1]
-        unpacked += inner
-        limits.require_values(unpacked // 8)
-        at = body + size
-    if at < len(data):
-        notes.append("the file is cut short; the variables before the cut were read")
-    return data[:at]
 
 
 def _flattened(name: str, value: Any) -> Iterator[Variable]:

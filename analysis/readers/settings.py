@@ -91,7 +91,7 @@ def find_settings(rows: Sequence[Row], decimal: str = ".") -> Settings:
 def _to_the_right(row: Row, place: int, numeric: bool) -> list[str]:
     rest = [*row[place + 1 :], "", ""]
     if not numeric:
-        return rest[: rest.index("")]
+        return [cell.rpartition(":")[2] for cell in rest[: rest.index("")]]  # also "CH1:V"
     if not _AMOUNT.fullmatch(rest[0]):
         return []
     has_unit = seconds_per(rest[1]) or _HERTZ.fullmatch(rest[1])

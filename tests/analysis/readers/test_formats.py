@@ -192,6 +192,19 @@ def test_mat_structure_with_a_time_vector_and_a_matrix(tmp_path):
     assert "run.psd" in recording.warnings[0]
 
 
+def test_no_wrong_byte_in_a_mat_file_ends_the_process(tmp_path):
+    path = tmp_path / "a.mat"
+    savemat(path, {"run": {"F": np.ones(2), "unit": "N"}, "fs": 5.0})
+    data, causes = path.read_bytes(), []
+    for at in range(128, len(data)):
+        path.write_bytes(data[:at] + bytes([data[at] ^ 8]) + data[at + 1 :])
+        try:
+            read_recording(path)
+        except InputError as error:
+            causes.append(str(error))
+    assert any("not laid out" in cause for cause in causes)
+
+
 def test_uff_spectrum_is_not_a_signal(tmp_path):
     write_uff(tmp_path / "a.uff", function=2)
     with pytest.raises(InputError, match="not a time response"):

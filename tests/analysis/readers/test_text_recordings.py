@@ -135,7 +135,8 @@ def test_cut_last_line_is_left_out(saved, lost):
     assert "cut short" in recording.warnings[0]
 
 
-def test_trouble_deep_in_a_long_file(saved):
+def test_trouble_deep_in_a_long_file(saved, monkeypatch):
+    monkeypatch.setattr("analysis.readers.body._EXACT_BELOW_BYTES", 0)  # as for a huge file
     lines = [f"{row};{row % 7},5" for row in range(300_000)]
     lines[200_000], lines[250_000] = "200000;NaN", "250000;3,5;cam changed"
     (channel,) = read_recording(saved("t (ms);F\n" + "\n".join(lines) + "\nEnd\n")).channels
