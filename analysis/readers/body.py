@@ -138,7 +138,7 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
 
 
 def _pieces(data: bytes, start: int, end: int) -> list[tuple[int, int]]:
-    """Runs of whole lines for threads to share. pandas lets go of the interpreter while it parses."""
+    """Runs of whole lines for threads to share. pandas releases the GIL while it parses."""
     middles = range(start + _PIECE_BYTES, end, _PIECE_BYTES)
     cuts = {data.find(b"\n", middle, end) + 1 or end for middle in middles}
     return list(pairwise(sorted({start, *cuts, end})))
