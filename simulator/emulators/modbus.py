@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE = 1, 2, 3, 4
 
 
 class RefusalError(Exception):
@@ -24,6 +24,9 @@ class Device:
         raise RefusalError(ILLEGAL_FUNCTION)
 
     def register(self, address: int) -> int:
+        raise RefusalError(ILLEGAL_FUNCTION)
+
+    def input_register(self, address: int) -> int:
         raise RefusalError(ILLEGAL_FUNCTION)
 
     def set_coil(self, address: int, word: int) -> None:
@@ -49,13 +52,15 @@ def sealed(message: bytes) -> bytes:
     return message + check.to_bytes(2, "little")
 
 
-def answer(devices: Mapping[int, Device], frame: bytes) -> bytes:
+def answer(devices: Mapping[int, Device], frame: bytes, failing: bool = False) -> bytes:
     """The reply to one frame. A damaged frame, or one for an absent unit, gets none."""
     if len(frame) < 8 or sealed(frame[:-2]) != frame or frame[0] not in devices:
         return b""
     device = devices[frame[0]]
     device.addressed()
     try:
+        if failing:
+            raise RefusalError(DEVICE_FAILURE)
         return sealed(frame[:2] + _carry_out(device, frame[1], frame[2:-2]))
     except RefusalError as refusal:
         return sealed(bytes([frame[0], frame[1] | 0x80, refusal.code]))
@@ -70,8 +75,9 @@ def _carry_out(device: Device, function: int, data: bytes) -> bytes:
         for offset, state in enumerate(states):
             packed[offset // 8] |= state << offset % 8
         return bytes([len(packed)]) + packed
-    if function == 3 and 1 <= amount <= 125:
-        return bytes([2 * amount]) + b"".join(device.register(a).to_bytes(2) for a in addresses)
+    if function in (3, 4) and 1 <= amount <= 125:
+        words = map(device.register if function == 3 else device.input_register, addresses)
+        return bytes([2 * amount]) + b"".join(word.to_bytes(2) for word in words)
     if function == 5:
         device.set_coil(first, amount)
     elif function == 6:
@@ -83,5 +89,5 @@ def _carry_out(device: Device, function: int, data: bytes) -> bytes:
         for offset, address in enumerate(addresses):
             device.set_register(address, int.from_bytes(values[2 * offset : 2 * offset + 2]))
     else:
-        raise RefusalError(ILLEGAL_VALUE if function in (1, 2, 3, 15, 16) else ILLEGAL_FUNCTION)
+        raise RefusalError(ILLEGAL_VALUE if function in (1, 2, 3, 4, 15, 16) else ILLEGAL_FUNCTION)
     return data[:4]
