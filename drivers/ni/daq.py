@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers.interfaces import Block, DeviceError
 from drivers.ni import analog
-from drivers.ni.errors import NiError
+from drivers.ni.errors import OVERWRITTEN, NiError, explain
 from drivers.ni.inputs import Analog, Gauge, NiInput
 from drivers.ni.link import Link
 from drivers.ni.sampling import Sampling
@@ -59,7 +59,10 @@ class NiDaq:
     def backlog(self) -> int:
         sampling = self._running()
         with self._link.doing("reading"):
-            return int(sampling.stream.avail_samp_per_chan)
+            waiting = int(sampling.stream.avail_samp_per_chan)
+        if waiting > sampling.buffer_samples:
+            raise NiError("reading", explain(OVERWRITTEN, f"{waiting} samples wait"), OVERWRITTEN)
+        return waiting
 
     def read(self, samples: int) -> Block:
         sampling = self._running()

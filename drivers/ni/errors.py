@@ -6,10 +6,11 @@ EXPIRED = (
     "the watchdog has expired and holds the outputs at their safe levels; "
     "find out why it was not refreshed, then reset the stand"
 )
+OVERWRITTEN, TASK_GONE = -200279, -200088
 EXPIRY_CODES = (-200644, -200678, -200681, -200712, -201434, -201478)
 
 _CAUSES = {
-    (-200279,): "buffer overflow: reading fell behind and samples were lost; "
+    (OVERWRITTEN,): "buffer overflow: reading fell behind and samples were lost; "
     "lower the rate or raise buffer_s",
     (-200361, -200010, -200019, -201314): "overflow in the device: samples were lost; "
     "lower the rate, or give the device a USB or network port of its own",
@@ -19,7 +20,7 @@ _CAUSES = {
     ),
     (-50103, -200022, -200587, -89137): "the device is reserved by another task; "
     "close the program that uses it, or restart the gRPC device server",
-    (-200088,): "the task no longer exists: another program took it over, "
+    (TASK_GONE,): "the task no longer exists: another program took it over, "
     "or the gRPC device server was restarted",
     (-200220,): "unknown device name; compare it with the names in NI MAX",
     (-200170,): "unknown terminal; compare it with the module's terminals in NI MAX",

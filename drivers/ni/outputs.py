@@ -2,16 +2,18 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator, Mapping, Set
-from typing import Any
+from collections.abc import Callable, Mapping, Set
+from typing import Any, TypeVar
 
 import numpy as np
 
 from drivers.interfaces import DeviceError
-from drivers.ni.errors import NiError
+from drivers.ni.errors import TASK_GONE, NiError
 from drivers.ni.inputs import single_line
 from drivers.ni.link import Link
 from drivers.ni.settings import NiSettings
+
+_T = TypeVar("_T")
 
 
 class NiOutputs:
@@ -55,22 +57,11 @@ class NiOutputs:
             if level not in (0, 1):
                 cause = f"{name} is on a digital line, so its level is 0 or 1, not {level:g}"
                 raise NiError("switching outputs", cause)
-        if not levels:
-            return
-        with self._using("switching outputs") as task:
-            from nidaqmx.stream_writers import DigitalMultiChannelWriter
-
-            # The others are read, not remembered: a watchdog may have switched them off since.
-            wanted = levels if len(levels) == len(self._lines) else self._read(task) | dict(levels)
-            highs = np.array([bool(wanted[name]) for name in self._lines]) != self._inverted
-            writer = DigitalMultiChannelWriter(task.out_stream, auto_start=False)
-            writer.verify_array_shape = False
-            if writer.write_one_sample_one_line(highs, self._settings.read_timeout_s) != 1:
-                raise NiError("switching outputs", "the device did not take the levels")
+        if levels:
+            self._use("switching outputs", lambda task: self._write(task, levels))
 
     def read(self) -> dict[str, float]:
-        with self._using("reading outputs") as task:
-            return self._read(task)
+        return self._use("reading outputs", self._read)
 
     def close(self) -> None:
         """Free the lines, switching nothing. Never raises; the next use takes them again."""
@@ -86,19 +77,38 @@ class NiOutputs:
         reader.read_one_sample_one_line(highs, self._settings.read_timeout_s)
         return dict(zip(self._lines, map(float, highs != self._inverted), strict=True))
 
-    @contextlib.contextmanager
-    def _using(self, what: str) -> Iterator[Any]:
+    def _write(self, task: Any, levels: Mapping[str, float]) -> None:
+        from nidaqmx.stream_writers import DigitalMultiChannelWriter
+
+        # The others are read, not remembered: a watchdog may have switched them off since.
+        wanted = levels if len(levels) == len(self._lines) else self._read(task) | dict(levels)
+        highs = np.array([bool(wanted[name]) for name in self._lines]) != self._inverted
+        writer = DigitalMultiChannelWriter(task.out_stream, auto_start=False)
+        writer.verify_array_shape = False
+        if writer.write_one_sample_one_line(highs, self._settings.read_timeout_s) != 1:
+            raise NiError("switching outputs", "the device did not take the levels")
+
+    def _use(self, what: str, action: Callable[[Any], _T]) -> _T:
         with self._lock:
             try:
-                with self._link.doing(what):
-                    if self._task is None:
-                        first = next(iter(self._lines.values()))
-                        self._task = self._add_lines(self._link.task(first))
-                        self._task.start()
-                    yield self._task
-            except BaseException:
-                self._drop()  # so that a second attempt to stop starts afresh
-                raise
+                return self._attempt(what, action)
+            except NiError as error:
+                if error.code != TASK_GONE:
+                    raise
+            # Another client of the server used the lines and freed them. A stop must still work.
+            return self._attempt(what, action)
+
+    def _attempt(self, what: str, action: Callable[[Any], _T]) -> _T:
+        try:
+            with self._link.doing(what):
+                if self._task is None:
+                    first = next(iter(self._lines.values()))
+                    self._task = self._add_lines(self._link.task(first))
+                    self._task.start()
+                return action(self._task)
+        except BaseException:
+            self._drop()  # so that a second attempt to stop starts afresh
+            raise
 
     def _add_lines(self, task: Any) -> Any:
         from nidaqmx.constants import LineGrouping

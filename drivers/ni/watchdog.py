@@ -65,10 +65,10 @@ class NiWatchdog:
         if self._armed is None:
             return
         with self._using():
+            # A device that cannot be asked stays armed, and so drops the lines by itself.
+            self._expired |= bool(self._armed.expired)
             task, self._armed = self._armed, None
-            with contextlib.ExitStack() as stack:
-                stack.callback(task.close)
-                self._expired |= bool(task.expired)
+            task.close()
 
     def clear(self) -> None:
         """Unlock an expired device, on the operator's word. It then has to be armed again."""

@@ -128,6 +128,9 @@ class NiEmulator:
                 raise RefusalError(Status.DEVICE_GONE, "the device is not present")
             if self._unplugged and name == "GetSystemInfoAttributeString":
                 return {"value": ""}
+            if self._unplugged and name == "ClearTask":
+                task = self._chassis.task(request.task.name)
+                task.running &= task.kind != "watchdog"  # the timer is in the device, and runs on
             if name.startswith(_TIMELY):
                 self._world.catch_up()
             if name not in WAITING:

@@ -146,3 +146,24 @@ def test_the_watchdog_outlives_the_server(rig):
         watchdog.refresh()
     rig.clock.sleep(0.6)
     assert rig.levels()[rig.clutch] is False
+
+
+def test_a_release_that_cannot_reach_the_device_leaves_it_armed(rig):
+    watchdog, _ = running(rig)
+    rig.emulator.inject("unplug")
+    with pytest.raises(DeviceError, match="unplugged"):
+        watchdog.release()
+    rig.clock.sleep(0.6)
+    assert rig.levels()[rig.clutch] is False
+    rig.emulator.recover()
+    watchdog.release()
+    assert "watchdog has expired" in watchdog.problems()[0]
+
+
+def test_a_stop_works_after_another_client_has_used_the_lines(rig):
+    outputs, visitor = outputs_of(rig), outputs_of(rig)
+    outputs.write({"clutch": 1})
+    assert visitor.read()["clutch"] == 1
+    visitor.close()
+    outputs.write({"clutch": 0})
+    assert rig.levels()[rig.clutch] is False

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.machine import ChannelSpec
-from drivers.interfaces import DeviceError, Nullable
+from drivers.interfaces import DeviceError, Nullable, WallClock
 from drivers.ni import device_names
 from simulator.emulators.ni import Terminal
 from simulator.sensors.daq import SimulatedDaq
@@ -210,6 +210,15 @@ def test_the_simulated_machine_is_seen_to_start(bench):
     true_rad_s = rig.world.drive.speeds_rad_s[rig.world.drive.train.motor_mass]
     assert true_rad_s > 50
     assert speed[-1] == pytest.approx(true_rad_s, abs=math.tau / 4000 / 0.002)
+
+
+def test_no_sample_is_lost_or_repeated_on_the_wall_clock(bench):
+    rig = bench(WIRING, {"load": lambda t: t, "switch": lambda t: t > 0.100001}, WallClock())
+    daq = rig.daq({"x": VOLTAGE, "on": {"kind": "line", "terminal": LINE}}, buffer_s=60)
+    daq.start(["x", "on"], 250_000)
+    x, on = np.hstack([daq.read(1000) for _ in range(50)])
+    np.testing.assert_allclose(x, np.arange(50_000) / 250_000)
+    assert np.array_equal(on, np.arange(50_000) > 25_000)
 
 
 def test_devices_are_listed(bench):
