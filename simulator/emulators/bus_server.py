@@ -3,29 +3,15 @@
 import socket
 
 from simulator.emulators.line import Line
-from simulator.emulators.loopback import Loopback, receive
+from simulator.emulators.loopback import Server, receive
 from simulator.emulators.modbus import sealed
 
 # After this much silence, the start of a frame is forgotten.
 _GAP_S = 0.05
 
 
-class BusServer(Line):
+class BusServer(Line, Server):
     """An "unplug" drops the connection, so the client must open the port again after `heal`."""
-
-    _loopback: Loopback | None = None
-
-    def serve(self, port: int = 0) -> str:
-        """Listen on `port`, or on any free one, and return the URL."""
-        if self._loopback:
-            raise RuntimeError(f"already serving at {self._loopback.url}")
-        self._loopback = Loopback(self._converse, port)
-        return self._loopback.url
-
-    def close(self) -> None:
-        if self._loopback:
-            self._loopback.close()
-            self._loopback = None
 
     def _converse(self, client: socket.socket) -> None:
         pending = b""

@@ -3,6 +3,7 @@
 import select
 import socket
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -54,3 +55,22 @@ class Loopback:
         with client, suppress(OSError):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._converse(client)
+
+
+class Server(ABC):
+    _loopback: Loopback | None = None
+
+    def serve(self, port: int = 0) -> str:
+        """Listen on `port`, or on any free one, and return the URL."""
+        if self._loopback:
+            raise RuntimeError(f"already serving at {self._loopback.url}")
+        self._loopback = Loopback(self._converse, port)
+        return self._loopback.url
+
+    def close(self) -> None:
+        if self._loopback:
+            self._loopback.close()
+            self._loopback = None
+
+    @abstractmethod
+    def _converse(self, client: socket.socket) -> None: ...

@@ -1,5 +1,6 @@
 """What the device tests share."""
 
+import numpy as np
 from pymodbus.framer import FramerRTU
 
 from drivers.drives import ModbusDrive, load_profile
@@ -56,3 +57,27 @@ class DriveBench:
 def wait(world, duration_s):
     world.clock.sleep(duration_s)
     world.catch_up()
+
+
+class Ramps:
+    """A source whose channel "index" counts samples, "time" is the clock, and others are fixed."""
+
+    def __init__(self, clock, **levels):
+        self.clock, self.levels = clock, levels
+
+    def start(self, channels, rate_hz):
+        self.channels, self.rate_hz = channels, rate_hz
+        self.first_s, self.taken = self.clock.now_s(), 0
+        return rate_hz
+
+    def backlog(self):
+        return max(0, int((self.clock.now_s() - self.first_s) * self.rate_hz) - self.taken)
+
+    def read(self, samples):
+        index = self.taken + np.arange(samples)
+        self.taken += samples
+        known = {"index": index, "time": self.first_s + index / self.rate_hz} | self.levels
+        return np.array([np.broadcast_to(known[name], samples) for name in self.channels], float)
+
+    def close(self):
+        self.channels = None
