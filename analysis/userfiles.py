@@ -25,7 +25,7 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
-S = TypeVar("S", bound=Section)
+S = TypeVar("S", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -111,7 +111,7 @@ def _named_tables(value: object) -> bool:
     return all(isinstance(name, str) for name in names) and len(set(names)) == len(names)
 
 
-def _describe(model: type[Section], data: Mapping[str, Any], detail: ErrorDetails) -> str:
+def _describe(model: type[BaseModel], data: Mapping[str, Any], detail: ErrorDetails) -> str:
     location, kind, given = detail["loc"], detail["type"], detail["input"]
     if kind == "extra_forbidden":
         problem = f"unknown key; {suggestion(str(location[-1]), _keys_at(model, location[:-1]))}"
@@ -143,15 +143,16 @@ def _dotted(data: Any, location: tuple[int | str, ...]) -> str:
     return ".".join(parts)
 
 
-def _keys_at(model: type[Section], location: tuple[int | str, ...]) -> list[str]:
+def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    models = [model]
     for step in location:
-        if isinstance(step, str) and step in model.model_fields:
-            model = next(_sections_in(model.model_fields[step].annotation), model)
-    return list(model.model_fields)
+        fields = [m.model_fields[str(step)] for m in models if step in m.model_fields]
+        models = [inner for field in fields for inner in _sections_in(field.annotation)] or models
+    return list(dict.fromkeys(key for found in models for key in found.model_fields))
 
 
-def _sections_in(annotation: Any) -> Iterator[type[Section]]:
-    if isinstance(annotation, type) and issubclass(annotation, Section):
+def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
         yield from _sections_in(argument)

@@ -57,6 +57,14 @@ class Nullable(Protocol):
         """Called before `start`, and holds for it. Channels that are no bridges are left alone."""
 
 
+@runtime_checkable
+class Shuntable(Protocol):
+    """A DAQ that can set a bridge's gain from a shunt resistor."""
+
+    def shunt_calibrate(self, channels: Sequence[str]) -> object:
+        """Called before `start`, and holds for it."""
+
+
 @dataclass(frozen=True)
 class MotorStatus:
     running: bool
@@ -111,9 +119,16 @@ class DeadMan(Protocol):
         """Everything that forbids a run, found without switching anything."""
 
     def arm(self) -> None:
-        """Called once, before acquisition starts and before the first refresh."""
+        """Called before acquisition starts. The hold counts from the first refresh."""
 
     def refresh(self) -> None: ...
 
     def release(self) -> None:
-        """Called after the stand has been stopped. It may take up to `hold_s` to drop."""
+        """Called once the outputs have read back as safe. It may take up to `hold_s` to drop."""
+
+
+@runtime_checkable
+class Clearable(Protocol):
+    """A dead-man device that stays tripped until the operator clears it."""
+
+    def clear(self) -> None: ...

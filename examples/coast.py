@@ -1,11 +1,14 @@
 """A fourth experiment, to copy from: how long does the machine coast once the motor is off?"""
 
 from analysis import Reading
-from rig import Evaluator, Experiment, Settings
+from rig import Demands, Evaluator, Experiment, Settings
 
 
 class CoastSettings(Settings):
     speed_m_s: float = 1.1
+
+    def demands(self):
+        return Demands((self.speed_m_s,), clutch_delay_s=0)
 
 
 def coast(rig, settings):

@@ -7,7 +7,7 @@ from analysis._lazy import lazy_names
 if TYPE_CHECKING:
     from analysis.compare import Evaluator
     from rig.control.rig import Rig
-    from rig.experiments.experiment import Experiment, Settings
+    from rig.experiments.experiment import Demands, Experiment, Settings
     from rig.files.plan import load_plan
     from rig.files.stand import load_stand
     from rig.runner import Study, run_plan
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _NAMES = {
     "analysis.compare": ("Evaluator",),
     "rig.control.rig": ("Rig",),
-    "rig.experiments.experiment": ("Experiment", "Settings"),
+    "rig.experiments.experiment": ("Demands", "Experiment", "Settings"),
     "rig.files.plan": ("load_plan",),
     "rig.files.stand": ("load_stand",),
     "rig.runner": ("Study", "run_plan"),
@@ -23,6 +23,7 @@ _NAMES = {
 __getattr__ = lazy_names(__name__, _NAMES)
 
 __all__ = [
+    "Demands",
     "Evaluator",
     "Experiment",
     "Rig",

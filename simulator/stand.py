@@ -1,25 +1,38 @@
-"""A whole virtual stand: the machine, its DAQ, and a drive and a relay module on one bus."""
+"""A whole virtual stand, wired as docs/stand.md advises: the dead-man contact feeds the clutch
+and the coil that holds a spring-applied brake open."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.machine import ChannelSpec, Machine
 from drivers.interfaces import Clock
+from simulator.emulators.abb_drive import AbbDrive
+from simulator.emulators.altivar import Altivar
+from simulator.emulators.analog_module import AnalogModule
 from simulator.emulators.delta_vfd import DeltaVfd
+from simulator.emulators.drive import Drive
 from simulator.emulators.modbus import Device
 from simulator.emulators.relay_module import RelayModule
-from simulator.emulators.serial_link import SerialLink
 from simulator.sensors.daq import SimulatedDaq
 from simulator.world import World
 
 BAUD = 19_200
-DRIVE_UNIT, RELAY_UNIT = 1, 2
-RELAYS = {"clutch": 1, "brake": 2, "yarn_trip": 3}
+DRIVE_UNIT, RELAY_UNIT, ANALOG_UNIT = 1, 2, 3
+RELAYS = {"clutch": 1, "brake": 2, "yarn_trip": 3, "dead_man": 8}
+INPUTS = {"guard_closed": 1, "emergency_stop_clear": 2, "yarn_break": 3}
+DRIVES: dict[str, Callable[[World], Drive]] = {
+    "delta-vfd-e": DeltaVfd,
+    "abb-drives": AbbDrive,
+    "altivar-cia402": Altivar,
+}
 
 
 class VirtualStand:
+    """Clutch and brake can be fed by their relays or by the same channels of an analog module."""
+
     def __init__(
         self,
         machine: Machine,
@@ -27,16 +40,59 @@ class VirtualStand:
         clock: Clock,
         seed: Sequence[int],
         gain_errors_percent: Mapping[str, float],
+        drive: str = "delta-vfd-e",
     ) -> None:
+        if drive not in DRIVES:
+            raise InputError(f"no drive {drive!r} is emulated; choose from {', '.join(DRIVES)}")
         world_rng, daq_rng = np.random.default_rng(seed).spawn(2)
+        self.channels = channels
         self.world = World(machine, clock, world_rng)
         self.daq = SimulatedDaq(self.world, channels, gain_errors_percent, daq_rng)
-        self.drive = DeltaVfd(self.world)
+        self.drive = DRIVES[drive](self.world)
+        self._feeds = {"clutch": 0.0, "brake": 0.0, "dead_man": 0.0}
+        self._levels = {"clutch": 0.0, "brake": float(machine.brake is not None)}
+        self.world.lines["brake_on"] = machine.brake is not None
+        self.world.drive.switch("brake", self._levels["brake"], at_once=True)
+
         loads: dict[int, Callable[[bool], None]] = {
-            RELAYS["clutch"]: partial(self.world.switch, "clutch"),
-            RELAYS["brake"]: partial(self.world.switch, "brake"),
-            RELAYS["yarn_trip"]: self.world.trip_yarn_feeler,
+            RELAYS[name]: partial(self.feed, name) for name in self._feeds
         }
-        self.relays = RelayModule(self.world, loads)
-        self.devices: dict[int, Device] = {DRIVE_UNIT: self.drive, RELAY_UNIT: self.relays}
-        self.port = SerialLink(self.world, self.devices, BAUD)
+        loads[RELAYS["yarn_trip"]] = self.world.trip_yarn_feeler
+        contacts = {
+            number: partial(self.world.lines.__getitem__, n) for n, number in INPUTS.items()
+        }
+        self.relays = RelayModule(self.world, loads, contacts)
+        amplifiers = {RELAYS[name]: partial(self._amplify, name) for name in self._levels}
+        self.devices: dict[int, Device] = {
+            DRIVE_UNIT: self.drive,
+            RELAY_UNIT: self.relays,
+            ANALOG_UNIT: AnalogModule(self.world, amplifiers),
+        }
+
+    def feed(self, name: str, share: float) -> None:
+        """Power the clutch's coil, the brake's release coil or the dead-man contactor."""
+        self._feeds[name] = float(share)
+        supply, machine = self._feeds["dead_man"], self.world.machine
+        levels = {
+            "clutch": self._feeds["clutch"] * supply if machine.clutch else 0.0,
+            "brake": 1 - self._feeds["brake"] * supply if machine.brake else 0.0,
+        }
+        for actuator, level in levels.items():
+            if level != self._levels[actuator]:
+                self.world.switch(actuator, level)
+        self._levels = levels
+
+    def mend(self) -> None:
+        """What an operator does after a fault, down to the drive's reset key."""
+        self.world.lines.update(guard_closed=True, emergency_stop_clear=True)
+        self.daq.stuck.clear()
+        self.drive.reset_on_keypad()
+
+    def status(self) -> dict[str, float | bool]:
+        with self.world.lock:
+            speed_rad_s = self.world.speed_rad_s
+            lines = {name: self.world.lines[name] for name in ("motor_on", "clutch_on", "brake_on")}
+        return {"speed_rad_s": speed_rad_s, **lines}
+
+    def _amplify(self, name: str, volts: float) -> None:
+        self.feed(name, volts / 10)

@@ -14,6 +14,7 @@ from drivers.interfaces import Clock
 from simulator.mechanics.drivetrain import Drivetrain
 
 _CHUNK_STEPS = 32768
+_NOT_OF_THE_DRIVE = {"name", "source", "assumed", "needle"}
 # Assumed: the feeler of a stop motion takes this long to drop onto its contact.
 _FEELER_DROP_S = (0.02, 0.04)
 
@@ -37,12 +38,15 @@ class World:
         self.machine, self.clock = machine, clock
         self.drive = Drivetrain(train_of(machine))
         self.lines = {"motor_on": False, "clutch_on": False, "brake_on": False, "yarn_break": False}
+        self.lines |= {"guard_closed": True, "emergency_stop_clear": True}
         self.now_s = clock.now_s()
+        self.at_next_start: list[tuple[float, Callable[[], None]]] = []  # delays and actions
         self.lock = threading.RLock()
         self._rng = rng
         self._step_s = self.drive.longest_step_s()
         self._watcher: Callable[[Stretch], None] | None = None
         self._timers: list[tuple[float, int, Callable[[], None]]] = []
+        self._in_action = False
         self._order = itertools.count()
 
     @property
@@ -60,25 +64,44 @@ class World:
     def after(self, delay_s: float, action: Callable[[], None]) -> None:
         heapq.heappush(self._timers, (self.now_s + delay_s, next(self._order), action))
 
-    def switch(self, actuator: str, on: bool) -> None:
-        """Power the motor, clutch or brake. Its torque follows after the machine's delay."""
-        self.lines[f"{actuator}_on"] = on
+    def switch(self, actuator: str, level: float) -> None:
+        """Set the motor, clutch or brake, from 0 to 1. Its torque follows after its delay."""
+        self.lines[f"{actuator}_on"] = level > 0
+        while actuator == "motor" and level and self.at_next_start:
+            self.after(*self.at_next_start.pop())
         delay_s = self.drive.train.actuators[actuator].delay_s
-        self.after(delay_s, lambda: self.drive.switch(actuator, on))
+        self.after(delay_s, lambda: self.drive.switch(actuator, level))
+
+    def refit(self, machine: Machine) -> None:
+        """Change parts of the stopped machine, as an operator would between runs."""
+        if machine.model_dump(exclude=_NOT_OF_THE_DRIVE) != self.machine.model_dump(
+            exclude=_NOT_OF_THE_DRIVE
+        ):
+            self.drive = Drivetrain(train_of(machine))
+            self.drive.switch("brake", self.lines["brake_on"], at_once=True)
+            self._step_s = self.drive.longest_step_s()
+        self.machine = machine
 
     def set_supply_hz(self, frequency_hz: float) -> None:
         self.drive.field_rad_s = frequency_hz * self.drive.train.field_rad_s_per_hz
 
     def trip_yarn_feeler(self, on: bool) -> None:
-        self.after(self._rng.uniform(*_FEELER_DROP_S), lambda: self.lines.update(yarn_break=on))
+        delay_s = self._rng.uniform(*_FEELER_DROP_S)
+        self.after(delay_s, lambda: self.lines.update(yarn_break=on))
 
     def catch_up(self) -> None:
         with self.lock:
+            if self._in_action:  # a timed action happens at its own time, whatever it calls
+                return
             until_s = self.clock.now_s()
             while self._timers and self._timers[0][0] <= until_s:
                 due_s, _, action = heapq.heappop(self._timers)
                 self._integrate_to(due_s)
-                action()
+                self._in_action = True
+                try:
+                    action()
+                finally:
+                    self._in_action = False
             self._integrate_to(until_s)
 
     def _integrate_to(self, until_s: float) -> None:

@@ -1,6 +1,7 @@
 """A run's channels as the evaluations see them: samples of one window, with their flags."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -41,7 +42,7 @@ def gauges(run: Run, window: Window, measures: str) -> list[Gauge]:
     return [Gauge(spec, channel, data_flags(spec, channel.values)) for spec, channel in channels]
 
 
-def machine_speed_spec(specs: list[ChannelSpec], train: Train) -> ChannelSpec | None:
+def machine_speed_spec(specs: Sequence[ChannelSpec], train: Train) -> ChannelSpec | None:
     """The speed channel nearest to the driven end. A declutched rotor does not count."""
     driven = np.ones(len(train.mass_names), bool)
     if train.clutch_link is not None:

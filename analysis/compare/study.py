@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from analysis.compare import brake, impact, start
+from analysis.compare import brake, endurance, impact, start
 from analysis.compare.channels import summarize_channels
 from analysis.compare.settings import settings_tables
 from analysis.compare.verdict import check_limit
@@ -25,6 +25,7 @@ EVALUATORS = {
     "start": Evaluator(start.evaluate, start.QUANTITIES),
     "brake": Evaluator(brake.evaluate, brake.QUANTITIES),
     "impact": Evaluator(impact.evaluate, impact.QUANTITIES),
+    "endurance": Evaluator(endurance.evaluate, endurance.QUANTITIES),
 }
 
 

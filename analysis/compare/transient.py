@@ -52,9 +52,9 @@ class Event:
 
     @property
     def timing_u_s(self) -> float:
-        """One sample at each end of an interval, and the lag of the speed channel's filter."""
+        """A sample, and the speed channel's lags: what delays an edge also blurs it."""
         lag_s = math.sqrt(2) / (2 * math.pi * (self.speed.spec.bandwidth_hz or math.inf))
-        return (self.speed.channel.dt_s or 0.0) + lag_s
+        return (self.speed.channel.dt_s or 0.0) + lag_s + self.speed.spec.delay_s
 
     def switched_s(self, actuator: str, on: bool) -> float | None:
         times_s = [s.time_s for s in self.scenario.switches if (s.actuator, s.on) == (actuator, on)]

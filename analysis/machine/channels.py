@@ -19,6 +19,8 @@ Measured = Literal[
     "clutch_on",
     "brake_on",
     "yarn_break",
+    "guard_closed",
+    "emergency_stop_clear",
 ]
 
 _ANALOG_UNITS = {"torque": "N·m", "speed": "rad/s", "force_x": "N", "force_y": "N"}

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.machine import REST_FRACTION, Machine, Train, train_of
 from analysis.machine.train import Vector
 from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
-from analysis.theory.schedule import Scenario, Switch
+from analysis.theory.schedule import ACTUATORS, Scenario, Switch
 from analysis.theory.staged import History, Piece, solve
 
 
@@ -34,29 +34,49 @@ class DriveLoads:
 def start_loads(machine: Machine) -> DriveLoads:
     """A direct start from rest, with any clutch engaged, until the motor reaches speed."""
     train = train_of(machine, ideal=True)
-    train.check_can_start()
-    scenario = Scenario(0.0, 0.0, frozenset({"clutch"}), (Switch(0.0, "motor", on=True),))
-
-    def end_s(piece: Piece) -> float:
-        reached = piece.times_s[piece.speeds_rad_s[train.motor_mass] >= machine.speed_rad_s]
-        return float(reached[0]) if len(reached) else math.inf
-
-    history = solve(train, scenario, end_s)
+    history = _start(train, machine.speed_rad_s, None)
     return _loads(train, history, float(history.times_s[-1]))
 
 
 def brake_loads(machine: Machine, speed_m_s: float | None = None) -> DriveLoads:
     """A stop from steady running: motor off, clutch released and brake applied together."""
     train = train_of(machine, ideal=True)
+    return _loads(train, *_stop(train, machine.shaft_speed_rad_s(speed_m_s)))
+
+
+def expected_peaks_nm(
+    machine: Machine, speed_rad_s: float, clutch_delay_s: float | None
+) -> dict[str, float]:
+    """The largest torques of a start and a stop, with the file's damping, ramps and delays."""
+    train = train_of(machine)
+    histories = (_start(train, speed_rad_s, clutch_delay_s), _stop(train, speed_rad_s)[0])
+    peaks_nm = np.abs(np.hstack([history.torques_nm for history in histories])).max(axis=1)
+    return dict(zip(train.link_names, peaks_nm.tolist(), strict=True))
+
+
+def _start(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> History:
+    train.check_can_start()
+    direct = clutch_delay_s is None or train.clutch_link is None
+    switches = (Switch(0.0, "motor", on=True), Switch(clutch_delay_s or 0.0, "clutch", on=True))
+    engaged = frozenset({"clutch"} if direct else ())
+    scenario = Scenario(0.0, train.field_speed_rad_s(speed_rad_s), engaged, switches)
+    watched = train.motor_mass if direct else train.far_mass
+    final_rad_s = train.run_up_speed_rad_s(speed_rad_s)
+
+    def end_s(piece: Piece) -> float:
+        reached = piece.times_s[piece.speeds_rad_s[watched] >= final_rad_s]
+        return float(reached[0]) if len(reached) else math.inf
+
+    return solve(train, scenario, end_s)
+
+
+def _stop(train: Train, speed_rad_s: float) -> tuple[History, float]:
+    """The history, and the time to rest."""
     train.check_clutch_holds()
     train.check_can_stop()
-    speed_rad_s = machine.shaft_speed_rad_s(speed_m_s)
-    switches = (
-        Switch(0, "motor", on=False),
-        Switch(0, "clutch", on=False),
-        Switch(0, "brake", True),
-    )
-    scenario = Scenario(speed_rad_s, speed_rad_s, frozenset({"motor", "clutch"}), switches)
+    switches = tuple(Switch(0.0, name, on=name == "brake") for name in ACTUATORS)
+    running = frozenset({"motor", "clutch"})
+    scenario = Scenario(speed_rad_s, train.field_speed_rad_s(speed_rad_s), running, switches)
     rest_s = 0.0
 
     def end_s(piece: Piece) -> float:
@@ -66,7 +86,7 @@ def brake_loads(machine: Machine, speed_m_s: float | None = None) -> DriveLoads:
         return rest_s + train.settling_s
 
     history = solve(train, scenario, end_s)
-    return _loads(train, history, rest_s)
+    return history, rest_s
 
 
 def event_bound_nm(train: Train, history: History) -> Vector:

@@ -4,7 +4,7 @@ General-purpose masters take a late reply as the answer to the next read, and ca
 module's timed pulse. Neither will do on a bus that stops a machine.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from drivers.interfaces import Clock, DeviceError
 from drivers.modbus import frames
@@ -44,6 +44,7 @@ class ModbusMaster:
         self._port, self.clock = port, clock
         self._timeout_s, self._retries = timeout_s, retries
         self._character_s = _BITS_PER_CHARACTER / baud
+        self.on_retry: Callable[[str], None] = lambda _: None
         self._free_at_s = 0.0
         self._echoes: bool | None = None
         # Reply heads of reads that timed out: such a reply may still arrive.
@@ -91,11 +92,12 @@ class ModbusMaster:
             try:
                 self._prepare(request)
                 return self._exchange(request)
-            except _NoReplyError:
+            except _NoReplyError as error:
                 if not tries_left:
                     raise
+                self.on_retry(str(error))
                 tries_left -= 1
-            except ModbusError:
+            except DeviceError:
                 raise
             except Exception as error:  # a lost port raises OSError or termios.error
                 raise ModbusError(f"the serial port failed; is it unplugged? ({error})") from error
@@ -134,9 +136,7 @@ class ModbusMaster:
         wire_s = self._character_s * (len(request) + frames.reply_length(head))
         deadline_s = self.clock.now_s() + wire_s + self._timeout_s
         try:
-            reply = self._frame(request, self._skip_echo(request, deadline_s), deadline_s)
-            while not reply.startswith((head, bytes([unit, request[1] | frames.EXCEPTION_BIT]))):
-                reply = self._frame(request, b"", deadline_s)
+            reply = self._reply(request, deadline_s)
         finally:
             self._free_at_s = self.clock.now_s() + max(3.5 * self._character_s, 0.00175)
         if request[1] <= frames.READ_INPUT_REGISTERS:
@@ -146,18 +146,26 @@ class ModbusMaster:
             raise ModbusRefusalError(f"{_subject(request)}: refused, as {reason}")
         return reply
 
-    def _skip_echo(self, request: bytes, deadline_s: float) -> bytes:
-        """Consume an adapter's echo of `request`. Returns bytes that turned out to be reply."""
-        if self._echoes is False:
-            return b""
-        seen = b""
-        while len(seen) < len(request) and request.startswith(seen):
-            if not (byte := self._receive(1, deadline_s)):
-                break
-            seen += byte
-        if self._echoes is None:
-            self._echoes = seen == request
-        return b"" if seen == request else seen
+    def _reply(self, request: bytes, deadline_s: float) -> bytes:
+        """Pass over an adapter's echo of `request`, and over frames that answer something else."""
+        heads = (frames.reply_head(request), bytes([request[0], request[1] | frames.EXCEPTION_BIT]))
+        # Only a read can tell an echo from a reply. Each one does, as the adapter may be changed.
+        is_read = request[1] <= frames.READ_INPUT_REGISTERS
+        echo_due = is_read or bool(self._echoes)
+        if is_read:
+            self._echoes = False
+        while True:
+            seen = b""
+            while echo_due and len(seen) < len(request) and request.startswith(seen):
+                if not (byte := self._receive(1, deadline_s)):
+                    break
+                seen += byte
+            if seen == request:
+                self._echoes, echo_due, seen = True, False, b""
+            if (frame := self._frame(request, seen, deadline_s)).startswith(heads):
+                return frame
+            if self.clock.now_s() > deadline_s:
+                raise _NoReplyError(f"{_subject(request)}: no reply, only frames of other requests")
 
     def _frame(self, request: bytes, frame: bytes, deadline_s: float) -> bytes:
         frame += self._receive(frames.SHORTEST_REPLY - len(frame), deadline_s)
@@ -169,6 +177,7 @@ class ModbusMaster:
         frame += self._receive(length - len(frame), deadline_s)
         if len(frame) == length and frames.is_intact(frame):
             return frame
+        self._echoes = None  # an echo that nobody expected looks like this too
         while self._receive(256, self.clock.now_s() + _QUIET_S):
             if self.clock.now_s() > deadline_s + self._timeout_s:
                 break

@@ -28,6 +28,7 @@ class NiWatchdog:
         self._link, self._lock = Link(settings), threading.Lock()
         self._armed: Any = None
         self._expired = False
+        self._setup_s, self._set_up = settings.setup_timeout_s, threading.Event()
 
     @property
     def hold_s(self) -> float:
@@ -52,8 +53,20 @@ class NiWatchdog:
                     task.close()
                     raise
                 self._armed = task
+                self._set_up = threading.Event()
+                threading.Thread(target=self._bridge, args=[self._set_up], daemon=True).start()
+
+    def _bridge(self, set_up: threading.Event) -> None:
+        """Starting the other tasks can take longer than one hold, and must follow the arming."""
+        for _ in range(math.ceil(4 * self._setup_s / self._hold_s)):
+            if set_up.wait(self._hold_s / 4):
+                return
+            with contextlib.suppress(DeviceError), self._using():
+                if not set_up.is_set():
+                    self._armed.reset_timer()
 
     def refresh(self) -> None:
+        self._set_up.set()
         with self._using():
             if self._armed is None:
                 raise NiError(self._what, EXPIRED if self._expired else "it is not armed")
@@ -62,6 +75,7 @@ class NiWatchdog:
 
     def release(self) -> None:
         """Disarm, switching nothing: call it only once the guarded lines are known to be safe."""
+        self._set_up.set()
         if self._armed is None:
             return
         with self._using():
@@ -72,6 +86,7 @@ class NiWatchdog:
 
     def clear(self) -> None:
         """Unlock an expired device, on the operator's word. It then has to be armed again."""
+        self._set_up.set()
         with self._using():
             if self._armed is not None and not (self._expired or self._armed.expired):
                 return

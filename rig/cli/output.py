@@ -4,8 +4,8 @@ import functools
 import json
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
 import typer
@@ -25,6 +25,9 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on
 _VERDICT_STYLES = {
     "agrees": "green",
     "met": "green",
+    "ok": "green",
+    "warning": "yellow",
+    "problem": "bold red",
     "disagrees": "bold red",
     "failed": "bold red",
     "inconclusive": "yellow",
@@ -47,6 +50,12 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
             raise
         except OSError as error:
             message, code = f"{error.filename or 'system'}: {error.strerror or error}", BAD_INPUT
+        except Exception as error:
+            from drivers import DeviceError
+
+            if not isinstance(error, DeviceError):
+                raise
+            message, code = str(error), EXIT_CODES["fault"]
         else:
             return
         Output(as_json=True).say(f"error: {message}")
@@ -132,15 +141,36 @@ class Output:
         return "".join(" " if c != "\n" and unicodedata.category(c) == "Cc" else c for c in text)
 
 
-@contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
+class Progress:
     """A spinner on a terminal, and plain lines in a log. Always on standard error."""
-    log = Output(as_json=True)
-    if not sys.stderr.isatty():
-        yield log.say
-        return
-    from rich.console import Console
-    from rich.text import Text
 
-    with Console(stderr=True).status("starting", spinner="line") as status:
-        yield lambda text: status.update(Text(text))
+    def __init__(self) -> None:
+        from rich.console import Console
+
+        self._status = Console(stderr=True).status("starting", spinner="line")
+        self._log = Output(as_json=True)
+
+    def __call__(self, text: str) -> None:
+        from rich.text import Text
+
+        if sys.stderr.isatty() and not text.startswith("warning"):
+            self._status.update(Text(text))
+            self._status.start()
+        else:
+            self.close()
+            self._log.say(text)
+
+    def confirm(self, question: str) -> bool:
+        self.close()
+        self._log.say(f"{question} Type yes to go on.")
+        answer = sys.stdin.readline() if sys.stdin else ""
+        if not answer:
+            raise InputError("nobody is there to confirm; give --yes to go on unasked")
+        return answer.strip().lower() in ("y", "yes")
+
+    def close(self) -> None:
+        self._status.stop()
+
+
+def progress() -> closing[Progress]:
+    return closing(Progress())

@@ -1,40 +1,36 @@
-"""The loop that moves blocks from the DAQ to the recorder."""
+"""Blocks on their way from the DAQ to the recorder."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from analysis.machine import ChannelSpec
 from drivers import Daq
 from drivers.interfaces import Block
+from rig.files.wiring import StandChannel
 from rig.recording.recorder import Recorder
-
-# An input is noticed at the end of its block, so this is part of every reaction delay.
-_BLOCK_S = 0.004
 
 
 class Acquisition:
     def __init__(
-        self, daq: Daq, specs: Sequence[ChannelSpec], rate_hz: float, recorder: Recorder
+        self,
+        daq: Daq,
+        channels: Sequence[StandChannel],
+        rate_hz: float,
+        block_s: float,
+        recorder: Recorder,
     ) -> None:
-        self.specs, self.rate_hz = list(specs), rate_hz
-        self.samples = 0
-        self.block: Block = np.zeros((len(specs), 1))
-        self._daq, self._recorder = daq, recorder
+        self.channels, self.rate_hz, self.recorder = list(channels), rate_hz, recorder
+        self.block: Block = np.zeros((len(channels), 1))
+        self._daq, self._block_samples = daq, max(1, round(block_s * rate_hz))
 
     @property
     def time_s(self) -> float:
-        return self.samples / self.rate_hz
+        return self.recorder.samples / self.rate_hz
 
     def read(self) -> None:
         """Take the next block, or all that has piled up."""
-        self.block = self._daq.read(max(round(_BLOCK_S * self.rate_hz), self._daq.backlog(), 1))
-        self.samples += self.block.shape[1]
-        self._recorder.add(self.block)
+        self.block = self._daq.read(max(self._block_samples, self._daq.backlog()))
+        self.recorder.add(self.block)
 
-    def latest(self, spec: ChannelSpec) -> Block:
-        return np.asarray(self.block[self.specs.index(spec)])
-
-    def log(self, event: str, **facts: Any) -> None:
-        self._recorder.log({"event": event, "sample": self.samples, **facts})
+    def latest(self, name: str) -> Block:
+        return np.asarray(self.block[[channel.name for channel in self.channels].index(name)])

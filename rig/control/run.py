@@ -1,79 +1,112 @@
 """One run: arm, carry out the procedure, and stop the stand however that ends."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.runs import Manifest, Outcome
-from analysis.runs.manifest import write_manifest
+from analysis.runs import Manifest
 from drivers import DeviceError
+from drivers.interfaces import Nullable, Shuntable
 from rig.control.acquisition import Acquisition
 from rig.control.devices import Devices
+from rig.control.procedure_thread import ProcedureError, ProcedureThread
 from rig.control.rig import Rig
-from rig.recording.recorder import Recorder, RecordingError
-from rig.safety.interrupts import Interrupts
-from rig.safety.supervisor import RigError, Supervisor
+from rig.files.stand import Stand
+from rig.files.wiring import StandChannel
+from rig.recording.recorder import Recorder
+from rig.safety.arming import refusals
+from rig.safety.interrupts import StopRequest
+from rig.safety.states import RunState, StopRequestedError, TripError
+from rig.safety.stop import SAFE_LEVELS, attempt_all, stop_and_verify, verify_stop
+from rig.safety.supervisor import Rules, Supervisor
 
 # A virtual clock stands still while the disk catches up, so no sample can be lost by waiting.
 _VIRTUAL_PATIENCE_S = 60.0
 
 
-def record_run(
-    folder: Path,
-    manifest: Manifest,
-    devices: Devices,
-    procedure: Callable[[Rig], None],
-    interrupts: Interrupts,
-) -> Manifest:
+@dataclass(frozen=True)
+class Job:
+    manifest: Manifest
+    stand: Stand
+    channels: Sequence[StandChannel]
+    rules: Rules
+    procedure: Callable[[Rig], None]
+
+
+def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopRequest) -> Manifest:
     """Returns the final manifest. Faults and interruptions are outcomes, not exceptions."""
-    write_manifest(folder, manifest)
-    supervisor = recorder = None
-    outcome: Outcome = "completed"
-    cause = None
+    recorder = Recorder(folder, job.manifest, 0.0 if devices.real_time else _VIRTUAL_PATIENCE_S)
+    state, supervisor = RunState(recorder.log), None
+    for bus in devices.buses:
+        bus.on_retry = lambda cause: recorder.log("retry", cause=cause)
     try:
-        try:
-            with interrupts.shield():
-                names = [spec.name for spec in manifest.channels]
-                rate_hz = devices.daq.start(names, manifest.rate_hz)
-                manifest = manifest.model_copy(update={"rate_hz": rate_hz})
-                write_manifest(folder, manifest)
-                patience_s = _VIRTUAL_PATIENCE_S if manifest.simulated else 0.0
-                recorder = Recorder(folder, manifest.channels, rate_hz, patience_s)
-                acquisition = Acquisition(devices.daq, manifest.channels, rate_hz, recorder)
-                supervisor = Supervisor(manifest.machine, devices, acquisition, interrupts)
-            _arm(supervisor)
-            procedure(Rig(supervisor))
-        finally:
-            interrupts.silence()
-    except KeyboardInterrupt:
-        outcome, cause = "interrupted", f"interrupted by {interrupts.received or 'Ctrl-C'}"
-    except (DeviceError, RigError, RecordingError, InputError) as error:
-        outcome, cause = "fault", str(error)
-    except BaseException as error:  # a procedure may raise anything, SystemExit included
-        outcome, cause = "fault", f"the procedure raised {type(error).__name__}: {error}"
-        if supervisor:
-            supervisor.acquisition.log("exception", traceback=traceback.format_exc())
+        state.enter("arming")
+        supervisor = _begin_sampling(job, devices, recorder, stop_request)
+        supervisor.enable()
+        state.enter("running")
+        thread = ProcedureThread()
+        rig = Rig(supervisor, thread, job.rules.limits.speed_rad_s)
+        meanwhile = supervisor.step if devices.real_time else supervisor.heed_requests
+        thread.serve(partial(job.procedure, rig), meanwhile, job.rules.limits.procedure_s)
+    except BaseException as error:
+        _latch(state, error, recorder)
 
-    doubts, samples = [], 0
-    if supervisor:
-        doubts = supervisor.shut_down()
-        supervisor.acquisition.log("end", outcome=outcome, cause=cause, stop_doubts=doubts)
-        samples = supervisor.acquisition.samples
+    state.enter("stopping")
+    doubts = stop_and_verify(devices)
+    # After a stop in doubt the dead-man device is left to run out, and drop the outputs itself.
+    if devices.dead_man and not doubts:
+        attempt_all([devices.dead_man.release])
+    doubts += attempt_all([partial(_watch_rest, supervisor)])
     devices.daq.close()
-    lost = recorder.close() if recorder else None
-    if outcome == "completed" and (doubts or lost):
-        outcome, cause = "fault", lost or f"the stop is not verified: {'; '.join(doubts)}"
-    ending = {"outcome": outcome, "cause": cause, "stop_verified": not doubts, "samples": samples}
-    manifest = manifest.model_copy(update=ending)
-    write_manifest(folder, manifest)
-    return manifest
+    if doubts:
+        state.latch("fault", f"the stop is not verified: {'; '.join(doubts)}")
+    if (failure := recorder.flush()) and failure != state.cause:
+        state.latch("fault", failure)
+    state.enter("faulted" if doubts or state.outcome == "fault" else "stopped")
+    return recorder.close(state.outcome, state.cause, stop_verified=not doubts)
 
 
-def _arm(supervisor: Supervisor) -> None:
-    with supervisor.interrupts.shield():
-        devices = supervisor.devices
-        if problems := devices.motor.problems():
-            raise RigError("; ".join(problems))
-        devices.outputs.write({"clutch": 0.0, "brake": 1.0, "yarn_trip": 0.0})
-    supervisor.wait_for_rest()
+def _begin_sampling(
+    job: Job, devices: Devices, recorder: Recorder, stop_request: StopRequest
+) -> Supervisor:
+    if problems := refusals(devices):
+        raise TripError("; ".join(problems))
+    if devices.dead_man:
+        devices.dead_man.arm()
+    devices.write({**SAFE_LEVELS, "yarn_trip": 0.0})
+    if doubts := verify_stop(devices):  # or closing the dead-man contact could engage the clutch
+        raise TripError("; ".join(doubts))
+    daq = devices.daq
+    if isinstance(daq, Nullable) and (names := [c.name for c in job.channels if c.null_offset]):
+        daq.null_offsets(names)
+    if isinstance(daq, Shuntable) and (names := [c.name for c in job.channels if c.shunt]):
+        daq.shunt_calibrate(names)
+    rate_hz = daq.start([channel.name for channel in job.channels], job.manifest.rate_hz)
+    recorder.begin([channel.spec(daq.delay_s(channel.name)) for channel in job.channels], rate_hz)
+    acquisition = Acquisition(daq, job.channels, rate_hz, job.rules.limits.block_s, recorder)
+    return Supervisor(job.manifest.machine, devices, acquisition, job.rules, stop_request)
+
+
+def _latch(state: RunState, error: BaseException, recorder: Recorder) -> None:
+    origin = error.__cause__ if isinstance(error, ProcedureError) else error
+    if isinstance(origin, StopRequestedError | KeyboardInterrupt):
+        state.latch("interrupted", str(origin) or "interrupted by Ctrl-C")
+    elif isinstance(error, DeviceError | TripError | InputError):
+        state.latch("fault", str(error))
+    else:
+        named = str(error) if origin is not error else f"{type(error).__name__}: {error}"
+        state.latch("fault", named)
+        recorder.log("exception", traceback="".join(traceback.format_exception(origin)))
+
+
+def _watch_rest(supervisor: Supervisor | None) -> str | None:
+    """Keep recording until rest. If sampling never began, nothing was ever set in motion."""
+    try:
+        if supervisor:
+            supervisor.wait_for_rest(checked=False)
+    except (DeviceError, TripError) as error:
+        return f"rest was not seen: {error}"
+    return None

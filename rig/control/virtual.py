@@ -1,26 +1,44 @@
 """The real drivers, connected to a virtual stand in this process."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
 
 from analysis.machine import Machine, with_values
-from drivers.drives import ModbusDrive, load_profile
-from drivers.io import RelayOutputs
-from drivers.modbus import ModbusMaster
+from rig.control.connect import connect
 from rig.control.devices import Devices
-from rig.files.stand import Stand
+from rig.files.stand import Simulation, Stand
 from simulator.clock import VirtualClock
-from simulator.stand import BAUD, DRIVE_UNIT, RELAY_UNIT, RELAYS, VirtualStand
+from simulator.emulators.serial_link import SerialLink
+from simulator.faults import Faults, schedule, stand_faults
+from simulator.stand import VirtualStand
 
 
-def virtual_stand(stand: Stand, machine: Machine, seed: Sequence[int]) -> VirtualStand:
-    true_machine = with_values(machine, stand.simulation.set)
-    errors_percent = stand.simulation.gain_error_percent
-    return VirtualStand(true_machine, stand.channel, VirtualClock(), seed, errors_percent)
+@dataclass(frozen=True)
+class Bench:
+    stand: Stand
+    virtual: VirtualStand
+    link: SerialLink
+    faults: Faults
+
+    def connect(self, source: Path = Path()) -> AbstractContextManager[Devices]:
+        """With `[daq] driver = "simulated"` samples come straight from the sensors."""
+        daq = self.virtual.daq if self.stand.daq.get("driver") == "simulated" else None
+        return connect(self.stand, source, lambda _: self.link, self.virtual.world.clock, daq)
 
 
-def connect_virtual(virtual: VirtualStand) -> Devices:
-    """The real drivers, on a line to the emulated devices."""
-    clock = virtual.world.clock
-    master = ModbusMaster(virtual.port, clock, BAUD)
-    motor = ModbusDrive(master, DRIVE_UNIT, load_profile("delta-vfd-e"))
-    return Devices(clock, virtual.daq, motor, RelayOutputs(master, RELAY_UNIT, RELAYS))
+def virtual_bench(stand: Stand, machine: Machine, seed: Sequence[int]) -> Bench:
+    simulation = stand.simulation or Simulation()
+    virtual = VirtualStand(
+        with_values(machine, simulation.set),
+        stand.channel,
+        VirtualClock(),
+        seed,
+        simulation.gain_error_percent,
+        stand.drive.profile,
+    )
+    link = SerialLink(virtual.world, virtual.devices, stand.bus[0].baud)
+    faults = stand_faults(virtual, link)
+    schedule(virtual, faults, simulation.faults)
+    return Bench(stand, virtual, link, faults)

@@ -7,12 +7,15 @@ from pydantic import Field
 from analysis import Machine, braking_need
 from analysis.compare import EVALUATORS
 from rig.control.rig import Rig
-from rig.experiments.experiment import Experiment, Settings
+from rig.experiments.experiment import Demands, Experiment, Settings
 
 
 class BrakeSettings(Settings):
     speed_m_s: Annotated[float, Field(gt=0)] | None = None
     steady_s: Annotated[float, Field(ge=0.2, le=60)] = 0.4
+
+    def demands(self) -> Demands:
+        return Demands((self.speed_m_s,), clutch_delay_s=0.0)
 
     def check(self, machine: Machine) -> None:
         braking_need(machine, self.speed_m_s)

@@ -11,8 +11,20 @@ from analysis.userfiles import Section
 from rig.control.rig import Rig
 
 
+@dataclass(frozen=True)
+class Demands:
+    """What a procedure will ask of the machine, for preflight to predict its loads. A speed of
+    None is the working speed; a clutch delay of None is a direct start."""
+
+    speeds_m_s: tuple[float | None, ...] = (None,)
+    clutch_delay_s: float | None = None
+
+
 class Settings(Section):
     """The base of an experiment's `[settings]` table. Declare fields as for pydantic."""
+
+    def demands(self) -> Demands:
+        return Demands()
 
     def check(self, machine: Machine) -> None:
         """Raise InputError if the machine cannot do this. Called before anything moves."""

@@ -7,13 +7,16 @@ from pydantic import Field
 from analysis import Machine, impact_force
 from analysis.compare import EVALUATORS
 from rig.control.rig import Rig
-from rig.experiments.experiment import Experiment, Settings
+from rig.experiments.experiment import Demands, Experiment, Settings
 
 
 class ImpactSettings(Settings):
     speeds_m_s: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=1)]
     blows: Annotated[int, Field(ge=5, le=10_000)] = 60
     settle_s: Annotated[float, Field(ge=0, le=60)] = 0.15
+
+    def demands(self) -> Demands:
+        return Demands(tuple(self.speeds_m_s), clutch_delay_s=0.0)
 
     def check(self, machine: Machine) -> None:
         for speed_m_s in self.speeds_m_s:

@@ -7,7 +7,7 @@ from pydantic import Field
 from analysis import InputError, Machine
 from analysis.compare import EVALUATORS
 from rig.control.rig import Rig
-from rig.experiments.experiment import Experiment, Settings
+from rig.experiments.experiment import Demands, Experiment, Settings
 
 
 class StartSettings(Settings):
@@ -15,8 +15,10 @@ class StartSettings(Settings):
     clutch_delay_s: Annotated[float, Field(ge=0, le=60)] | None = None
     steady_s: Annotated[float, Field(ge=0.2, le=60)] = 0.4
 
+    def demands(self) -> Demands:
+        return Demands((self.speed_m_s,), self.clutch_delay_s)
+
     def check(self, machine: Machine) -> None:
-        machine.shaft_speed_rad_s(self.speed_m_s)
         if self.clutch_delay_s is not None and machine.clutch is None:
             raise InputError(f"clutch_delay_s needs a [clutch] in machine {machine.name!r}")
 

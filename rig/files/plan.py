@@ -38,6 +38,7 @@ class PlanFile(Section):
     machine: str = "ko2"
     set: dict[str, Any] = Field(default_factory=dict)
     rate_hz: Annotated[float, Field(ge=100, le=5e6)] | None = None
+    brake_against_motor: bool = False
     settings: dict[str, Any] = Field(default_factory=dict)
     case: list[CaseTable] = Field(default_factory=list)
     limit: list[Limit] = Field(default_factory=list)
@@ -119,6 +120,8 @@ def _resolve(table: CaseTable, file: PlanFile, experiment: Experiment[Any], path
         train = train_of(machine)
         train.check_can_start()
         train.check_can_stop()
+        for speed_m_s in settings.demands().speeds_m_s:
+            machine.shaft_speed_rad_s(speed_m_s)
         settings.check(machine)
     return Case(table.name, machine, settings)
 

@@ -1,4 +1,4 @@
-"""The stand file: channels and their chains, and how a simulated stand departs from its files."""
+"""The stand file: devices, wiring, channels and limits."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from analysis.machine import ChannelSpec, Machine, with_values
+from analysis.errors import InputError
+from analysis.machine import Machine, with_values
 from analysis.machine.channels import check_parts
 from analysis.userfiles import (
     Name,
@@ -17,48 +18,113 @@ from analysis.userfiles import (
     suggestion,
     validate,
 )
-from rig.files.standard_channels import standard_channels
+from rig.files.standard_stand import standard_stand
+from rig.files.wiring import (
+    Bus,
+    DeadMan,
+    Drive,
+    Input,
+    InputName,
+    Limits,
+    Output,
+    OutputName,
+    StandChannel,
+)
 
 
 class Simulation(Section):
-    """Faults that the analysis is not told of."""
+    """How an in-process simulated stand departs from its files. The analysis is not told."""
 
     set: dict[str, Any] = Field(default_factory=dict)
     gain_error_percent: dict[str, Annotated[float, Field(ge=-200, le=1000)]] = Field(
         default_factory=dict
     )
+    faults: list[str] = Field(default_factory=list)
+
+
+class Served(Section):
+    """Marks the devices as those of `knitrig sim serve`, whose stand-in for the operator changes
+    parts between cases. It listens on this port of the loopback address."""
+
+    operator_port: Annotated[int, Field(ge=1, le=65535)]
 
 
 class Stand(Section):
     name: Name
-    channel: list[ChannelSpec]
-    simulation: Simulation
+    bus: Annotated[list[Bus], Field(min_length=1)]
+    drive: Drive
+    daq: dict[str, Any]
+    output: dict[OutputName, Output] = Field(default_factory=dict)
+    input: dict[InputName, Input] = Field(default_factory=dict)
+    dead_man: DeadMan | None = None
+    limits: Limits
+    channel: Annotated[list[StandChannel], Field(min_length=1)]
+    simulation: Simulation | None = None
+    served: Served | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.simulation or self.served)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        names = [channel.name for channel in self.channel]
+        names, buses = [c.name for c in self.channel], [bus.name for bus in self.bus]
         require_unique("channel", names)
-        for name in self.simulation.gain_error_percent:
+        require_unique("bus", buses)
+        for name in self.simulation.gain_error_percent if self.simulation else ():
             if name not in names:
                 remedy = suggestion(name, names)
                 raise ValueError(f"simulation.gain_error_percent: no channel {name!r}; {remedy}")
+        switched: dict[str, Output | DeadMan] = {f"output.{k}": v for k, v in self.output.items()}
+        if self.dead_man:
+            switched["dead_man"] = self.dead_man
+        inputs = {f"input.{name}": wired for name, wired in self.input.items()}
+        for key, device in (*switched.items(), *inputs.items(), ("drive", self.drive)):
+            if getattr(device, "driver", None) != "ni":
+                self.bus_name(device.bus, key)
+        places: dict[tuple[object, ...], str] = {}
+        for key, wired in switched.items():
+            place = (wired.bus or buses[0], *wired.place[1:])
+            if places.setdefault(place, key) != key:
+                raise ValueError(f"{key} and {places[place]} are wired to the same output")
         return self
+
+    def bus_name(self, given: str | None, key: str = "") -> str:
+        """A device need not name the bus if there is only one."""
+        names = [bus.name for bus in self.bus]
+        if given in names or (given is None and len(names) == 1):
+            return given or names[0]
+        raise ValueError(f"{key}.bus: name one of the buses; {suggestion(given or '', names)}")
 
 
 @dataclass(frozen=True)
 class StandFile:
-    """A stand as written. Its channels are settled once the machine is known."""
+    """A stand as written. A simulated one gets its standard parts once the machine is known."""
 
-    source: str = "the simulated stand"
+    path: Path | None = None
     data: dict[str, Any] = field(default_factory=lambda: {"simulation": {}})
 
-    def resolve(self, machine: Machine) -> Stand:
-        defaults = {"name": "simulated stand", "channel": standard_channels(machine)}
-        stand = validate(Stand, merged(defaults, self.data), self.source)
-        check_parts(stand.channel, machine, self.source)
-        with_values(machine, stand.simulation.set, f"{self.source}: simulation.set")
+    @property
+    def source(self) -> str:
+        return str(self.path or "the simulated stand")
+
+    @property
+    def in_process(self) -> bool:
+        return "simulation" in self.data
+
+    def resolve(self, machine: Machine | None = None) -> Stand:
+        data = self.data
+        if self.in_process:
+            if machine is None:
+                raise InputError(f"{self.source}: a [simulation] stand has no devices to reach")
+            data = merged(standard_stand(machine), data)
+        stand = validate(Stand, data, self.source)
+        if machine:
+            check_parts(stand.channel, machine, self.source)
+        if machine and stand.simulation:
+            with_values(machine, stand.simulation.set, f"{self.source}: simulation.set")
         return stand
 
 
 def load_stand(path: str | Path) -> StandFile:
-    return StandFile(str(path), read_toml(Path(path)))
+    return StandFile(Path(path), read_toml(Path(path)))

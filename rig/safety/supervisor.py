@@ -1,47 +1,113 @@
-"""Watches a run block by block, and brings the stand to rest when it ends."""
+"""Watches a run block by block. The stand's time-outs are held off from here and nowhere else."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from analysis.compare.channels import machine_speed_spec
 from analysis.machine import Machine, train_of
-from drivers import DeviceError
+from drivers import Inputs
 from rig.control.acquisition import Acquisition
 from rig.control.devices import Devices
-from rig.recording.recorder import RecordingError
-from rig.safety.interrupts import Interrupts
-from rig.safety.stop import command_stop, verify_stop
+from rig.files.wiring import Limits
+from rig.safety.interlocks import Interlocks, unsafe_contacts
+from rig.safety.interrupts import StopRequest
+from rig.safety.states import StopRequestedError, TripError
 
-_DRIVE_POLL_S = 0.15
+_DRIVE_POLL_S, _INPUT_POLL_S = 0.15, 0.1
+_REFRESHES_PER_HOLD = 3.5
 _REST_SHARE, _REST_HOLD_S, _REST_TIMEOUT_S = 0.005, 0.1, 60.0
+_STALL_SHARE = 0.5
 
 
-class RigError(Exception):
-    """The stand did not do what it was told."""
+@dataclass(frozen=True)
+class Rules:
+    """What the stand and the plan allow."""
+
+    limits: Limits
+    brake_against_motor: bool
+    watch_yarn: bool
+
+
+@dataclass
+class _Chore:
+    action: Callable[[], None]
+    period_s: float
+    due_s: float = 0.0
 
 
 class Supervisor:
     def __init__(
-        self, machine: Machine, devices: Devices, acquisition: Acquisition, interrupts: Interrupts
+        self,
+        machine: Machine,
+        devices: Devices,
+        acquisition: Acquisition,
+        rules: Rules,
+        stop_request: StopRequest,
     ) -> None:
         self.machine, self.devices, self.acquisition = machine, devices, acquisition
-        self.interrupts = interrupts
-        speed_spec = machine_speed_spec(acquisition.specs, train_of(machine))
-        assert speed_spec, "preflight refuses a stand without one"
-        self._speed_spec = speed_spec
-        self._poll_at_s = 0.0
+        self.steady_rad_s: float | None = None
+        self._rules, self._stop_request = rules, stop_request
+        train = train_of(machine)
+        speed = machine_speed_spec(acquisition.channels, train)
+        assert speed, "preflight refuses a stand without one"
+        self._speed_name = speed.name
+
+        self.opposed: tuple[str, ...] = ()
+        if train.brake_mass is not None and not rules.brake_against_motor:
+            k = train.clutch_link
+            through_clutch = k is not None and train.beyond[k, train.brake_mass]
+            self.opposed = ("motor", "brake", "clutch") if through_clutch else ("motor", "brake")
+        lines = [f"{name}_on" for name in self.opposed]
+        self._interlocks = Interlocks(
+            acquisition.channels, rules.limits, acquisition.rate_hz, lines
+        )
+        self._enabled = False
+        self._chores = [
+            _Chore(partial(self._poll_inputs, x), _INPUT_POLL_S) for x in devices.inputs
+        ]
+        self._chores.append(_Chore(self._poll_drive, _DRIVE_POLL_S))
 
     @property
     def speed_rad_s(self) -> float:
-        return float(self.acquisition.latest(self._speed_spec).mean())
+        return float(self.acquisition.latest(self._speed_name).mean())
 
-    def step(self) -> None:
-        """Take one block, and look at the drive when that is due."""
-        with self.interrupts.shield():
-            if self.devices.clock.now_s() >= self._poll_at_s:
-                self._poll_at_s = self.devices.clock.now_s() + _DRIVE_POLL_S
-                if fault := self.devices.motor.status().fault:
-                    raise RigError(f"the drive tripped with {fault}")
-            self.acquisition.read()
+    def enable(self) -> None:
+        """Close the dead-man contact once a block has passed its checks, and wait for rest."""
+        self.step()
+        if dead_man := self.devices.dead_man:
+            dead_man.refresh()
+            period_s = dead_man.hold_s / _REFRESHES_PER_HOLD
+            due_s = self.devices.clock.now_s() + period_s
+            self._chores.append(_Chore(dead_man.refresh, period_s, due_s))
+        self.wait_for_rest(rotor_too=True)
+        self._enabled = True
+        for inputs in self.devices.inputs:
+            self._poll_inputs(inputs)
+
+    def heed_requests(self) -> None:
+        if self._stop_request.by:
+            raise StopRequestedError(f"interrupted by {self._stop_request.by}")
+
+    def step(self, urgent: Callable[[], bool] = lambda: False) -> None:
+        """Take one block and check it. Then do at most one chore on the bus, so that a stop never
+        waits for more than one exchange; and none if the block shows something `urgent`."""
+        self.acquisition.read()
+        self._interlocks.check(self.acquisition.block)
+        if failure := self.acquisition.recorder.failure:
+            raise TripError(failure)
+        if self.steady_rad_s and self.speed_rad_s < _STALL_SHARE * self.steady_rad_s:
+            raise TripError(
+                f"the speed fell to {self.speed_rad_s:.1f} of {self.steady_rad_s:.1f} rad/s: "
+                "a jam, a dropped clutch, or a failed speed sensor"
+            )
+        self.heed_requests()
+        chore, now_s = min(self._chores, key=lambda c: c.due_s), self.devices.clock.now_s()
+        if now_s >= chore.due_s and not urgent():
+            chore.due_s = now_s + chore.period_s
+            chore.action()
 
     def wait_until(
         self,
@@ -60,31 +126,30 @@ class Supervisor:
                 return True
         return False
 
-    def wait_for_rest(self, step: Callable[[], None] | None = None) -> None:
-        band_rad_s = _REST_SHARE * self.machine.speed_rad_s
+    def wait_for_rest(self, *, rotor_too: bool = False, checked: bool = True) -> None:
+        channels = self.acquisition.channels
+        names = [c.name for c in channels if c.measures == "speed" and rotor_too]
+
+        def fastest_rad_s() -> float:
+            speeds = [self.acquisition.latest(name).mean() for name in {*names, self._speed_name}]
+            return float(np.abs(speeds).max())
 
         def at_rest() -> bool:
-            return abs(self.speed_rad_s) < band_rad_s
+            return fastest_rad_s() < _REST_SHARE * self.machine.speed_rad_s
 
+        step = self.step if checked else self.acquisition.read
         if not self.wait_until(at_rest, _REST_HOLD_S, _REST_TIMEOUT_S, step):
-            raise RigError(f"the machine still turns at {self.speed_rad_s:.1f} rad/s")
+            raise TripError(f"the machine still turns at {fastest_rad_s():.1f} rad/s")
 
-    def stop(self) -> list[str]:
-        failures = command_stop(self.devices, declutches=self.machine.clutch is not None)
-        self.acquisition.log("command", name="stop")
-        return failures
+    def _poll_drive(self) -> None:
+        status = self.devices.motor.status()
+        if status.fault:
+            raise TripError(f"the drive tripped with {status.fault}")
+        if self.steady_rad_s and not status.running:
+            raise TripError("the drive stopped without being told to")
 
-    def shut_down(self) -> list[str]:
-        """Stop, and keep recording until rest. Returns every doubt that the stand has stopped."""
-        doubts = self.stop()
-        try:
-            self.wait_for_rest(self._read_regardless)
-        except (DeviceError, RigError) as error:
-            doubts.append(f"rest was not seen: {error}")
-        return list(dict.fromkeys(doubts + verify_stop(self.devices)))
-
-    def _read_regardless(self) -> None:
-        try:
-            self.acquisition.read()
-        except RecordingError:  # reported when the recorder closes; the speed is still needed
-            return
+    def _poll_inputs(self, inputs: Inputs) -> None:
+        # While arming, a feeler that the last run tripped may still be on its way back up.
+        watch_yarn = self._rules.watch_yarn and self._enabled
+        if unsafe := unsafe_contacts(inputs.read(), watch_yarn=watch_yarn):
+            raise TripError("; ".join(unsafe))

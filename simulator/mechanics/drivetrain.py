@@ -52,20 +52,21 @@ class Drivetrain:
         decay_per_s = (damping / train.inertia_kg_m2).max()
         return float(min(_PHASE_PER_STEP / max(fastest_rad_s, decay_per_s), 5e-5))
 
-    def switch(self, actuator: str, on: bool, *, at_once: bool = False) -> None:
+    def switch(self, actuator: str, level: float, *, at_once: bool = False) -> None:
         """Begin the actuator's ramp. Its delay is the caller's to wait for."""
         part, index = self.train.actuators[actuator], _INDEX[actuator]
-        self._state.targets[index] = on
-        self._state.ramps_s[index] = part.rise_s if on else part.release_s
+        rising = level > self._state.levels[index]
+        self._state.targets[index] = level
+        self._state.ramps_s[index] = part.rise_s if rising else part.release_s
         if at_once:
-            self._state.levels[index] = on
+            self._state.levels[index] = level
 
     def run_steadily(self, speed_rad_s: float) -> None:
         self._state.twist_rad[:] = self.train.running_torque_nm / self.train.stiffness_nm_rad
         self._state.speed_rad_s[:] = speed_rad_s
         self.field_rad_s = self.train.field_speed_rad_s(speed_rad_s)
-        self.switch("motor", on=True, at_once=True)
-        self.switch("clutch", on=True, at_once=True)
+        self.switch("motor", 1.0, at_once=True)
+        self.switch("clutch", 1.0, at_once=True)
 
     def advance(self, steps: int, step_s: float) -> tuple[Vector, Vector]:
         """Link torques and mass speeds, one column a step."""

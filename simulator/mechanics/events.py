@@ -30,7 +30,7 @@ def simulate_start(machine: Machine, *, ideal: bool = False) -> Motion:
     train.check_can_start()
     drive = Drivetrain(train)
     drive.field_rad_s = train.field_speed_rad_s(machine.speed_rad_s)
-    drive.switch("clutch", on=True, at_once=True)
+    drive.switch("clutch", 1.0, at_once=True)
     peaks_nm, duration_s = np.zeros(len(train.link_names)), 0.0
     for times_s, torques_nm, speeds in _chunks(drive, {"motor": True}):
         reached = speeds[train.motor_mass] >= train.run_up_speed_rad_s(machine.speed_rad_s)

@@ -24,6 +24,7 @@ class SimulatedDaq:
         rng: np.random.Generator,
     ) -> None:
         self._world, self._gain_errors_percent, self._rng = world, gain_errors_percent, rng
+        self.stuck: dict[str, float] = {}  # what a failed channel reads instead
         self._specs = {spec.name: spec for spec in specs}
         self._chains: list[tuple[ChannelSpec, Chain]] = []
         self._waiting: list[list[Vector]] = []
@@ -89,4 +90,7 @@ class SimulatedDaq:
                 truth = cam[spec.measures]
             else:
                 truth = np.full(steps, float(stretch.lines[spec.measures]))
-            waiting.append(chain.sample(truth))
+            samples = chain.sample(truth)
+            if spec.name in self.stuck:
+                samples[:] = self.stuck[spec.name]
+            waiting.append(samples)

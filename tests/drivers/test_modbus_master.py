@@ -140,6 +140,15 @@ def test_an_adapters_echo_is_never_a_confirmation():
         Line(lambda request: [(0.001, request)]).master().write_register(1, 0x2000, 1)
 
 
+def test_an_echo_behind_a_stale_frame_is_no_confirmation():
+    line = Line(lambda request: [(0.001, request), (0.01, registers(request))])
+    master = line.master()
+    master.read_holding(1, 5)
+    line.script = lambda request: [(0.001, sealed("01 03 02 0005") + request)]
+    with pytest.raises(ModbusError, match="no reply"):
+        master.write_register(1, 0x2000, 1)
+
+
 def test_an_unplugged_port_is_a_device_error():
     def script(_):
         raise OSError(5, "Input/output error")

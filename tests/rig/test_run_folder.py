@@ -10,7 +10,8 @@ from nptdms import TdmsFile
 from analysis import InputError, load_run
 from analysis.machine import ChannelSpec
 from analysis.runs.blocks import BlockEncoder, decode_blocks
-from rig.recording import recorder
+from rig.recording import files
+from rig.recording.recorder import Recorder
 
 SPECS = [ChannelSpec(name=name, measures="motor_on") for name in ("a", "it's/б")]
 NAMES = [spec.name for spec in SPECS]
@@ -54,12 +55,13 @@ def test_a_damaged_run_says_what_was_lost(run):
 def test_files_roll_over_and_a_missing_one_leaves_a_gap(run, monkeypatch):
     manifest = load_run(run).manifest
     (run / "samples-00001.tdms").unlink()
-    monkeypatch.setattr(recorder, "_FILE_BLOCKS", 2)
+    monkeypatch.setattr(files, "_FILE_BLOCKS", 2)
     samples = np.arange(6000.0) * np.ones((len(manifest.channels), 1))
-    writer = recorder.Recorder(run, manifest.channels, 20_000.0)
+    writer = Recorder(run, manifest)
     for block in np.split(samples, 30, axis=1):
         writer.add(block)
-    assert writer.close() is None
+    assert writer.flush() is None
+    writer.close("completed", None, stop_verified=True)
     np.testing.assert_array_equal(load_run(run).recording.channels[0].values, samples[0])
     second = TdmsFile.read(run / "samples-00002.tdms")["samples"]["knitting_speed"]
     assert second.time_track()[0] == pytest.approx(0.1)

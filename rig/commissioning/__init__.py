@@ -1,0 +1,1 @@
+"""Setting a stand up, probing it, and bringing it to rest by hand."""

@@ -1,0 +1,83 @@
+"""The conditions that trip a stand, checked on every block."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from drivers.interfaces import Block
+from rig.files.wiring import Limits, StandChannel
+from rig.safety.states import TripError
+
+# The level at which each contact is safe, and what the other level means.
+CONTACTS = {
+    "guard_closed": (True, "the guard is open"),
+    "emergency_stop_clear": (True, "the emergency stop is pressed"),
+}
+GAUGES = ("torque", "force_x", "force_y")
+# A live gauge is never so quiet that this many samples in a row are equal.
+FEWEST_FROZEN = 200
+# Contacts and commands to two devices cannot switch at quite the same instant.
+_OVERLAP_S = 0.15
+
+
+def unsafe_contacts(levels: Mapping[str, bool], *, watch_yarn: bool) -> list[str]:
+    contacts = CONTACTS | ({"yarn_break": (False, "the yarn is broken")} if watch_yarn else {})
+    return [meaning for name, (safe, meaning) in contacts.items() if levels.get(name, safe) != safe]
+
+
+class Interlocks:
+    """`opposed_lines` are those that, all high, mean that the motor works against the brake."""
+
+    def __init__(
+        self,
+        channels: Sequence[StandChannel],
+        limits: Limits,
+        rate_hz: float,
+        opposed_lines: Sequence[str],
+    ) -> None:
+        self._channels, self._limits, self._rate_hz = channels, limits, rate_hz
+        kinds: list[str] = [channel.measures for channel in channels]
+        watchable = opposed_lines and set(opposed_lines) <= set(kinds)
+        self._opposed_rows = [kinds.index(line) for line in opposed_lines] if watchable else []
+        self._opposed_samples = 0
+        self._last = np.full(len(channels), np.nan)
+        self._frozen_samples = np.zeros(len(channels), dtype=int)
+        self._missing_samples = np.zeros(len(channels), dtype=int)
+
+    def check(self, block: Block) -> None:
+        samples = block.shape[1]
+        low, high = np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
+        for channel, lowest, highest in zip(self._channels, low, high, strict=True):
+            self._check_level(channel, float(lowest), float(highest))
+
+        stale_samples = self._limits.stale_s * self._rate_hz
+        if samples > stale_samples:
+            raise TripError(f"stale data: no limit was checked for {samples / self._rate_hz:.2f} s")
+        frozen = (low == high) & (low == self._last)
+        self._frozen_samples = (self._frozen_samples + samples) * frozen
+        self._missing_samples = (self._missing_samples + samples) * np.isnan(high)
+        self._last = block[:, -1]
+        for row, channel in enumerate(self._channels):
+            if self._missing_samples[row] > stale_samples:
+                raise TripError(f"stale data: {channel.name} gives no valid samples")
+            too_long = self._frozen_samples[row] > max(stale_samples, FEWEST_FROZEN)
+            if too_long and channel.measures in GAUGES:
+                raise TripError(f"stale data: {channel.name} is frozen; its gauge may be dead")
+
+        if self._opposed_rows:
+            opposed = bool((low[self._opposed_rows] > 0.5).all())
+            self._opposed_samples = (self._opposed_samples + samples) * opposed
+            if self._opposed_samples > _OVERLAP_S * self._rate_hz:
+                raise TripError("the brake is on against the running motor; a contact may be stuck")
+
+    def _check_level(self, channel: StandChannel, lowest: float, highest: float) -> None:
+        if channel.measures in CONTACTS and lowest < 0.5:
+            raise TripError(CONTACTS[channel.measures][1])
+        size = max(-lowest, highest)
+        reading = f"{channel.name} reads {size:.4g} {channel.unit}"
+        if channel.unit and channel.full_scale and size >= 0.999 * channel.full_scale:
+            raise TripError(f"{reading}, its full scale: an overload or a broken gauge")
+        if channel.measures == "speed" and size > self._limits.speed_rad_s:
+            raise TripError(f"overspeed: {reading}, above {self._limits.speed_rad_s:g}")
+        if channel.limit and size > channel.limit:
+            raise TripError(f"overload: {reading}, above its limit of {channel.limit:g}")
