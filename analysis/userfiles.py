@@ -130,7 +130,11 @@ def _describe(model: type[BaseModel], data: Mapping[str, Any], detail: ErrorDeta
 
 def _dotted(data: Any, location: tuple[int | str, ...]) -> str:
     parts = []
-    for step in location:
+    for number, step in enumerate(location, start=1):
+        # pydantic puts the `kind` that chose a table's model into the path, where it is no key.
+        is_kind = isinstance(data, dict) and data.get("kind") == step and number < len(location)
+        if is_kind or step == "[key]":
+            continue
         try:
             data = data[step]
         except (KeyError, IndexError, TypeError):
@@ -146,6 +150,8 @@ def _dotted(data: Any, location: tuple[int | str, ...]) -> str:
 def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
     models = [model]
     for step in location:
+        kinds = [(m, m.model_fields["kind"]) for m in models if "kind" in m.model_fields]
+        models = [m for m, kind in kinds if step in get_args(kind.annotation)] or models
         fields = [m.model_fields[str(step)] for m in models if step in m.model_fields]
         models = [inner for field in fields for inner in _sections_in(field.annotation)] or models
     return list(dict.fromkeys(key for found in models for key in found.model_fields))

@@ -51,8 +51,8 @@ def knitrig(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
 
-    def invoke(*arguments):
-        result = CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+    def invoke(*arguments, typed=None):
+        result = CliRunner().invoke(app, [str(a) for a in arguments], typed, catch_exceptions=False)
         if "--json" in arguments:
             result.data = json.loads(result.stdout, parse_constant=pytest.fail)
         return result

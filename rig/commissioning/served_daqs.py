@@ -1,6 +1,6 @@
 """The virtual stand's sensors wired to an emulated DAQ, and the stand-file tables that match."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -28,7 +28,11 @@ class ServedDaq:
     mend: Callable[[], None]
 
 
-def serve_ni(stand: VirtualStand, stack: ExitStack) -> ServedDaq:
+def serve_ni(
+    stand: VirtualStand,
+    stack: ExitStack,
+    outputs: Mapping[str, Callable[[bool], None]] | None = None,
+) -> ServedDaq:
     """A chassis with bridge, voltage and digital modules."""
     inputs, terminals = {}, {}
     bridges, volts, counters, lines = count(), count(), count(), count()
@@ -51,7 +55,7 @@ def serve_ni(stand: VirtualStand, stack: ExitStack) -> ServedDaq:
             table = {"kind": "line", "terminal": f"cDAQ1Mod4/port0/line{next(lines)}"}
             wired = ni.Terminal(name, "line")
         inputs[name], terminals[table["terminal"]] = table, wired
-    emulator = ni.NiEmulator(stand.world, stand.daq, terminals, {})
+    emulator = ni.NiEmulator(stand.world, stand.daq, terminals, outputs or {})
     address = emulator.serve()
     stack.callback(emulator.close)
     faults: Faults = {f"daq-{name}": partial(emulator.inject, name) for name in ni.FAULTS}
@@ -83,4 +87,7 @@ def serve_gsv(stand: VirtualStand, stack: ExitStack) -> ServedDaq:
     return ServedDaq(table, inputs, faults, amplifier.heal)
 
 
-SERVED_DAQS = {"ni": serve_ni, "gsv": serve_gsv}
+SERVED_DAQS: dict[str, Callable[[VirtualStand, ExitStack], ServedDaq]] = {
+    "ni": serve_ni,
+    "gsv": serve_gsv,
+}

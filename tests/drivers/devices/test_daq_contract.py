@@ -9,10 +9,13 @@ import pytest
 from analysis.machine import ChannelSpec
 from drivers import DeviceError
 from drivers.gsv import GsvDaq, GsvInput, GsvSettings
+from drivers.ni import NiDaq, NiSettings
+from drivers.ni.inputs import ThresholdInput, VoltageInput
 from drivers.polled import PolledDaq, PolledInput, PolledSettings
 from simulator.emulators.akon_module import AkonModule
 from simulator.emulators.gsv import GsvAmplifier
 from simulator.emulators.gsv_links import GsvLink
+from simulator.emulators.ni import NiEmulator, Terminal
 from simulator.emulators.wire import Wire
 from simulator.sensors.daq import SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
@@ -41,7 +44,21 @@ def polled(world, source):
     yield PolledDaq(Bus(world, {5: module}).master, settings, inputs, world.clock)
 
 
-BUILDERS = {"simulated": simulated, "gsv": gsv, "polled": polled}
+def ni(world, source):
+    pytest.importorskip("nidaqmx")
+    terminals = {
+        "Dev1/ai0": Terminal("speed", "voltage", 20),
+        "Dev1/ai1": Terminal("brake", "line"),
+    }
+    inputs = {
+        "speed": VoltageInput(kind="voltage", terminal="Dev1/ai0", units_per_volt=20),
+        "brake": ThresholdInput(kind="threshold", terminal="Dev1/ai1"),
+    }
+    with closing(NiEmulator(world, source, terminals, {})) as emulator:
+        yield NiDaq(NiSettings(grpc=emulator.serve()), inputs, {"speed": 150})
+
+
+BUILDERS = {"simulated": simulated, "gsv": gsv, "polled": polled, "ni": ni}
 
 
 @pytest.fixture(params=BUILDERS)

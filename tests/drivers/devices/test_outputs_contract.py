@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pytest
 
 from drivers import DeviceError, Outputs
 from drivers.io import AnalogOutputs, RelayOutputs
+from drivers.ni import NiOutputs, NiSettings
 from simulator.emulators.analog_module import AnalogModule
+from simulator.emulators.ni import NiEmulator
 from simulator.emulators.relay_module import RelayModule
+from simulator.sensors.daq import SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
 
 TERMINALS = {"clutch": 1, "brake": 2, "yarn_trip": 5}
@@ -20,6 +25,7 @@ TERMINALS = {"clutch": 1, "brake": 2, "yarn_trip": 5}
 class Wired:
     outputs: Outputs
     disconnect: Callable[[], None]
+    closers: tuple[Callable[[], None], ...] = ()
 
 
 def relays(world, inverted, terminal):
@@ -34,11 +40,22 @@ def analog(world, inverted, terminal):
     return Wired(outputs, partial(bus.inject, "silence"))
 
 
+def ni(world, inverted, terminal):
+    pytest.importorskip("nidaqmx")
+    lines = {name: f"Dev1/port0/line{number}" for name, number in TERMINALS.items()}
+    source = SimulatedDaq(world, [], {}, np.random.default_rng(0))
+    emulator = NiEmulator(
+        world, source, {}, {lines[name]: partial(terminal, name) for name in lines}
+    )
+    outputs = NiOutputs(NiSettings(grpc=emulator.serve()), lines, inverted)
+    return Wired(outputs, partial(emulator.inject, "unplug"), (emulator.close, outputs.close))
+
+
 def loads(terminal):
     return {number: partial(terminal, name) for name, number in TERMINALS.items()}
 
 
-BUILDERS = {"relays": relays, "analog": analog}
+BUILDERS = {"relays": relays, "analog": analog, "ni": ni}
 
 
 @pytest.fixture(params=BUILDERS)
@@ -52,9 +69,13 @@ def build(request, world):
             wait(world, 0.02)
             return {name for name, value in terminals.items() if value}
 
-        return BUILDERS[request.param](world, inverted, terminals.__setitem__), live
+        wired = BUILDERS[request.param](world, inverted, terminals.__setitem__)
+        for closer in wired.closers:
+            stack.callback(closer)
+        return wired, live
 
-    return wire
+    with ExitStack() as stack:
+        yield wire
 
 
 def test_checking_switches_nothing(build):
