@@ -6,37 +6,46 @@ from analysis._lazy import lazy_names
 from analysis.errors import InputError
 
 if TYPE_CHECKING:
+    from analysis.export import export_recording
     from analysis.findings import Findings, Reading
     from analysis.machine import Machine, load_machine, with_values
-    from analysis.offline import analyze, open_recording
+    from analysis.offline import Measuring, Setup, analyze, analyze_many, open_recording
     from analysis.readers import ReadOptions, read_table
-    from analysis.report import write_report
+    from analysis.report import write_figures, write_report
     from analysis.runs import Run, load_run
+    from analysis.signals import Conditioning
     from analysis.statistics import ratio_of_means, summarize
     from analysis.theory import brake_loads, braking_need, impact_force, start_loads
 
 _NAMES = {
+    "analysis.export": ("export_recording",),
     "analysis.findings": ("Findings", "Reading"),
     "analysis.machine": ("Machine", "load_machine", "with_values"),
-    "analysis.offline": ("analyze", "open_recording"),
+    "analysis.offline": ("Measuring", "Setup", "analyze", "analyze_many", "open_recording"),
     "analysis.readers": ("ReadOptions", "read_table"),
-    "analysis.report": ("write_report",),
+    "analysis.report": ("write_figures", "write_report"),
     "analysis.runs": ("Run", "load_run"),
+    "analysis.signals": ("Conditioning",),
     "analysis.statistics": ("ratio_of_means", "summarize"),
     "analysis.theory": ("brake_loads", "braking_need", "impact_force", "start_loads"),
 }
 __getattr__ = lazy_names(__name__, _NAMES)
 
 __all__ = [
+    "Conditioning",
     "Findings",
     "InputError",
     "Machine",
+    "Measuring",
     "ReadOptions",
     "Reading",
     "Run",
+    "Setup",
     "analyze",
+    "analyze_many",
     "brake_loads",
     "braking_need",
+    "export_recording",
     "impact_force",
     "load_machine",
     "load_run",
@@ -46,5 +55,6 @@ __all__ = [
     "start_loads",
     "summarize",
     "with_values",
+    "write_figures",
     "write_report",
 ]

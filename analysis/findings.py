@@ -58,7 +58,10 @@ class Check:
 
 @dataclass(frozen=True)
 class ChannelSummary:
-    """`peak` is the signed sample of largest magnitude; `mean_impact` is a mean of magnitudes."""
+    """`peak` is the signed sample of largest magnitude; `mean_impact` is a mean of magnitudes.
+
+    `measures` holds what a survey of the channel found, as it appears in the JSON.
+    """
 
     name: str
     group: str | None
@@ -67,14 +70,18 @@ class ChannelSummary:
     flags: tuple[Flag, ...]
     impact_count: int = 0
     mean_impact: float | None = None
+    measures: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """`links`, if given, hold for each row the page that its first cell leads to, or ""."""
+
     title: str
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
+    links: tuple[str, ...] = ()
 
 
 @dataclass
@@ -90,6 +97,12 @@ class Findings:
     plots: list[Plot] = field(default_factory=list)
     tables: list[TextTable] = field(default_factory=list)
     settings: list[TextTable] = field(default_factory=list)
+    steps: list[str] = field(default_factory=list)
+    source: str = ""
+
+    @property
+    def surveyed(self) -> bool:
+        return any(channel.measures for channel in self.channels)
 
     @property
     def passed(self) -> bool:
@@ -107,6 +120,7 @@ class Findings:
             "readings": [_reading_json(reading) for reading in self.readings],
             "channels": [_channel_json(channel) for channel in self.channels],
             "warnings": self.warnings,
+            "steps": self.steps,
         }
         return dict(without_nan(data))
 
@@ -138,11 +152,13 @@ def _with_reading(item: Comparison | Check) -> dict[str, Any]:
 
 
 def _channel_json(channel: ChannelSummary) -> dict[str, Any]:
+    impacts = {"count": channel.impact_count, "mean": channel.mean_impact}
     return {
         "name": channel.name,
         "group": channel.group,
         "unit": channel.unit,
         "peak": channel.peak,
         "flags": [f"{flag.code}: {flag.message}" for flag in channel.flags],
-        "impacts": {"count": channel.impact_count, "mean": channel.mean_impact},
+        **channel.measures,
+        "impacts": impacts | channel.measures.get("impacts", {}),
     }

@@ -5,7 +5,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-Style = Literal["measured", "predicted", "line", "bound", "points", "marks"]
+Style = Literal["measured", "predicted", "line", "bound", "points", "marks", "dots", "steps"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +41,4 @@ class Plot:
     caption: str = ""
     moments: tuple[tuple[str, float], ...] = ()
     log_x: bool = False
+    whole_x: bool = False

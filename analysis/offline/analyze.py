@@ -1,19 +1,24 @@
-"""What `knitrig analyze` does."""
+"""What `knitrig analyze` does with one file, run or study."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from analysis.compare import evaluate_runs
+from analysis.compare.foreign import compare_recording
+from analysis.compare.foreign_setup import LINES, Setup, role_of
 from analysis.errors import InputError
-from analysis.findings import Findings
+from analysis.findings import ChannelSummary, Findings
 from analysis.machine import Machine
 from analysis.machine.channels import check_parts
-from analysis.offline.opening import open_runs, select
-from analysis.offline.survey_views import survey_findings
+from analysis.offline.measured import Measured, measure
+from analysis.offline.measuring import Measuring, prepare
+from analysis.offline.opening import joined, open_recording, open_runs, select
+from analysis.offline.survey_views import add_survey
 from analysis.readers import ReadOptions, read_recording
+from analysis.records import Channel, Recording
 from analysis.runs import Run
-from analysis.signals import survey_channel
+from analysis.threads import one_thread
 
 
 def analyze(
@@ -21,21 +26,76 @@ def analyze(
     channels: Sequence[str] = (),
     machine: Machine | None = None,
     options: ReadOptions | None = None,
+    measuring: Measuring | None = None,
+    setup: Setup | None = None,
 ) -> Findings:
     """Measure a data file, or evaluate a run or study again from what it stores.
 
-    With `machine`, runs are judged against it and not against the machine that they store.
+    With `machine`, runs are judged against it and not against the machine that they store. A data
+    file is judged against it too, and `setup` says how that file was recorded.
     """
-    path = Path(path)
+    path, options = Path(path), options or ReadOptions()
+    measuring, setup = measuring or Measuring(), setup or Setup()
     if path.is_dir():
-        return _analyze_runs(open_runs(path, options), channels, machine)
-    if machine:
-        raise InputError(f"{path}: --machine applies to run folders, and this is a data file")
-    recording = select(read_recording(path, options), channels)
-    return survey_findings(recording, [survey_channel(channel) for channel in recording.channels])
+        if setup != Setup():
+            raise InputError(f"{path}: a run knows its channels and chains; drop {setup.flags}")
+        findings = _analyze_runs(open_runs(path, options), channels, machine, measuring)
+    else:
+        setup.require(machine)
+        findings = _analyze_file(path, channels, machine, options, measuring, setup)
+    findings.source = str(path.absolute())
+    return findings
 
 
-def _analyze_runs(runs: list[Run], channels: Sequence[str], machine: Machine | None) -> Findings:
+def _analyze_file(
+    path: Path,
+    channels: Sequence[str],
+    machine: Machine | None,
+    options: ReadOptions,
+    measuring: Measuring,
+    setup: Setup,
+) -> Findings:
+    recording = read_recording(path, options)
+    findings = Findings(path.name, warnings=list(recording.warnings))
+    lines = [c.name for c in recording.channels if machine and role_of(c, machine, setup) in LINES]
+    try:
+        measured = _survey(recording, channels, measuring, options, lines, findings.warnings)
+        findings.channels = [each.summary for each in measured]
+        findings.about = f"{len(measured)} channel{'s' * (len(measured) != 1)}"
+        if machine:
+            findings.about += f", compared with the theory of {machine.name}"
+            surveyed = [(each.channel, each.survey) for each in measured]
+            compare_recording(surveyed, machine, setup, measuring.conditioning, findings)
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+    add_survey(findings, measured, measuring, options)
+    return findings
+
+
+def _survey(
+    recording: Recording,
+    channels: Sequence[str],
+    measuring: Measuring,
+    options: ReadOptions,
+    lines: Collection[str],
+    warnings: list[str],
+) -> list[Measured]:
+    reference: list[Channel] = []
+    with one_thread():
+        prepared = prepare(recording, channels, measuring, lines)
+        if measuring.damage_versus:
+            source = Path(measuring.damage_versus)
+            other = open_recording(source, None if source.is_dir() else options)
+            warnings += [f"{source.name}: {text}" for text in other.warnings]
+            names = {each.channel.name for each in prepared} & {c.name for c in other.channels}
+            alike = prepare(other, sorted(names), replace(measuring, index=None, needles=None))
+            reference = [each.channel for each in alike]
+        return measure(prepared, measuring, reference, warnings)
+
+
+def _analyze_runs(
+    runs: list[Run], channels: Sequence[str], machine: Machine | None, measuring: Measuring
+) -> Findings:
     if len({(run.manifest.experiment, run.manifest.title) for run in runs}) > 1:
         raise InputError(f"{runs[0].folder.parent}: its runs are of different plans; choose one")
     if machine:
@@ -44,8 +104,22 @@ def _analyze_runs(runs: list[Run], channels: Sequence[str], machine: Machine | N
         runs = [
             replace(r, manifest=r.manifest.model_copy(update={"machine": machine})) for r in runs
         ]
-    kept = {channel.name for channel in select(runs[0].recording, channels).channels}
+    recording = joined(runs)
+    kept = {(channel.group, channel.name) for channel in select(recording, channels).channels}
     findings = evaluate_runs(runs)
-    if channels:
-        findings.channels = [channel for channel in findings.channels if channel.name in kept]
+    findings.channels = [c for c in findings.channels if (c.group, c.name) in kept]
+    if measuring != Measuring():
+        analog = list(dict.fromkeys(c.name for c in recording.channels if c.unit))
+        options = ReadOptions()
+        measured = _survey(recording, channels or analog, measuring, options, (), findings.warnings)
+        findings.channels = [_with_run_flags(each.summary, findings.channels) for each in measured]
+        findings.steps.append(
+            "Verdicts and limits rest on the stored samples, without these steps."
+        )
+        add_survey(findings, measured, measuring, options)
     return findings
+
+
+def _with_run_flags(new: ChannelSummary, known: list[ChannelSummary]) -> ChannelSummary:
+    old = [f for c in known if (c.group, c.name) == (new.group, new.name) for f in c.flags]
+    return replace(new, flags=tuple({flag.code: flag for flag in (*new.flags, *old)}.values()))

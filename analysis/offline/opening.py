@@ -40,10 +40,14 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     path = Path(path)
     if not path.is_dir():
         return read_recording(path, options)
-    runs = open_runs(path, options)
+    return replace(joined(open_runs(path, options)), source=str(path))
+
+
+def joined(runs: Sequence[Run]) -> Recording:
     channels = tuple(channel for run in runs for channel in run.recording.channels)
     warnings = (f"{run.folder.name}: {text}" for run in runs for text in run.recording.warnings)
-    return Recording(str(path), channels, tuple(warnings))
+    folder = runs[0].folder
+    return Recording(str(folder.parent if runs[1:] else folder), channels, tuple(warnings))
 
 
 def open_runs(folder: Path, options: ReadOptions | None = None) -> list[Run]:

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from analysis.machine.train import Vector
 from analysis.plots import Panel, Plot, Trace
@@ -25,6 +26,7 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
     "svg.hashsalt": "knitrig",
     "text.parse_math": False,  # a channel named "$a$" stays text
 }
@@ -71,6 +73,8 @@ def _figure(plot: Plot) -> Figure:
         axes[-1].set_xscale("log")
         axes[-1].xaxis.set_major_formatter("{x:g}")
         axes[-1].xaxis.set_minor_formatter("")
+    elif plot.whole_x:
+        axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.align_ylabels()
     legend = {
         label: handle
@@ -103,6 +107,10 @@ def _draw_trace(ax: Axes, trace: Trace, under_prediction: bool) -> None:
         ax.errorbar(x, y, trace.error, fmt="o", color=colour, markersize=5, capsize=3, label=label)
     elif trace.style == "marks":
         ax.plot(x, y, "o", color="#d55e00", markersize=5, fillstyle="none", label=label)
+    elif trace.style == "dots":
+        ax.plot(*envelope(x, y), ".", color=colour, markersize=4, label=label)
+    elif trace.style == "steps":
+        ax.plot(x, y, color=colour, linewidth=1.2, drawstyle="steps-pre", label=label)
     elif trace.style == "bound":
         ax.plot(x, y, color="#b2182b", linewidth=1, linestyle="-.", label=label)
     elif trace.style == "predicted":

@@ -2,10 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 
 from analysis.findings import Check, Findings, TextTable
-from analysis.numbers import shown, with_uncertainty
+from analysis.numbers import MISSING, shown, with_uncertainty
+from analysis.statistics import Assessment
 
+CHANNEL_HEADER = ("Group", "Channel", "Unit", "Peak", "Impacts", "Mean impact", "Flags")
+
+_MOST_NUMBERS = 20
 _FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of )+")
 
 
@@ -74,9 +80,8 @@ def reading_table(findings: Findings) -> TextTable:
     return TextTable("Other readings", ("Case", "Quantity", "Unit", "Measured"), rows)
 
 
-def channel_table(findings: Findings) -> TextTable:
-    header = ("Group", "Channel", "Unit", "Peak", "Impacts", "Mean impact", "Flags")
-    rows = tuple(
+def channel_rows(findings: Findings) -> tuple[tuple[str, ...], ...]:
+    return tuple(
         (
             channel.group or "",
             channel.name,
@@ -88,8 +93,13 @@ def channel_table(findings: Findings) -> TextTable:
         )
         for channel in findings.channels
     )
-    caption = "Peak is the largest sample as recorded. Impacts are measured from the baseline."
-    return without_empty_columns(TextTable("Channels", header, rows, caption))
+
+
+def channel_table(findings: Findings) -> TextTable:
+    caption = "Peak is the sample farthest from zero. Impacts are measured from the baseline."
+    return without_empty_columns(
+        TextTable("Channels", CHANNEL_HEADER, channel_rows(findings), caption)
+    )
 
 
 def flag_table(findings: Findings) -> TextTable:
@@ -104,7 +114,7 @@ def flag_table(findings: Findings) -> TextTable:
 def without_empty_columns(table: TextTable) -> TextTable:
     kept = [i for i in range(len(table.header)) if any(row[i] for row in table.rows)]
     rows = tuple(tuple(row[i] for i in kept) for row in table.rows)
-    return TextTable(table.title, tuple(table.header[i] for i in kept), rows, table.caption)
+    return replace(table, header=tuple(table.header[i] for i in kept), rows=rows)
 
 
 def numeric_columns(table: TextTable) -> list[bool]:
@@ -112,6 +122,19 @@ def numeric_columns(table: TextTable) -> list[bool]:
     if table.header[:1] == ("Key",):
         return [False] * len(table.header)
     return [all(map(_FIGURE.fullmatch, column)) for column in zip(*table.rows, strict=True)]
+
+
+def listed(items: Iterable[object]) -> str:
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - _MOST_NUMBERS} more" if len(texts) > _MOST_NUMBERS else ""
+    return ", ".join(texts[:_MOST_NUMBERS]) + rest or "none"
+
+
+def normality_text(found: Assessment) -> str:
+    if not (test := found.normality):
+        return MISSING
+    p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
+    return f"{'plausible' if test.plausible else 'rejected'} ({p_value})"
 
 
 def _limit_text(check: Check) -> str:

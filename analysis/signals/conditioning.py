@@ -38,6 +38,9 @@ class SensorResonance:
                 "give 2 % as 0.02"
             )
 
+    def valid_to_hz(self, dt_s: float) -> float:
+        return self.band_hz or min(3 * self.natural_hz, 0.35 / dt_s)
+
 
 @dataclass(frozen=True)
 class Conditioning:
@@ -159,7 +162,7 @@ def _filtered(values: Floats, dt_s: float, wanted: Conditioning, notes: list[str
         )
     if sensor := wanted.sensor:
         check("sensor's natural frequency", sensor.natural_hz, 1)
-        band_hz = sensor.band_hz or min(3 * sensor.natural_hz, 0.35 / dt_s)
+        band_hz = sensor.valid_to_hz(dt_s)
         check("end of the correction's roll-off", band_hz * filters.ROLL_OFF, 1)
         values = filters.undo_resonance(
             values, dt_s, sensor.natural_hz, sensor.damping_ratio, band_hz
