@@ -24,6 +24,7 @@ from analysis.signals import Conditioning, Survey
 from analysis.threads import one_thread
 
 _FINDERS = {"start": find_start, "stop": find_stop, "impacts": find_impacts_at_speed}
+_SWITCHING = {"motor_on", "clutch_on", "brake_on"}
 _EXPERIMENTS = {"start": "start", "stop": "brake", "impacts": "impact"}
 
 
@@ -137,6 +138,12 @@ def _adopt(judged: Findings, scene: Scene, findings: Findings) -> None:
         findings.tables += [replace(t, title=f"{t.title}, as compared") for t in judged.tables]
     findings.plots += [_as_recorded(plot, scene) for plot in judged.plots]
     findings.warnings += judged.warnings
+    assumed = sorted(scene.made & _SWITCHING)
+    if assumed and any(item.verdict == "disagrees" for item in findings.comparisons):
+        findings.warnings.append(
+            f"the switching of {', '.join(assumed)} is assumed, and another sequence could explain "
+            "a disagreement; record these lines to settle it"
+        )
     raised = {channel.name: channel.flags for channel in judged.channels}
     for at, channel in enumerate(findings.channels):
         chain = (replace(f, message=reworded(f.message)) for f in raised.get(channel.name, ()))
@@ -152,7 +159,7 @@ def _as_recorded(plot: Plot, scene: Scene) -> Plot:
     moments, caption = plot.moments, plot.caption
     if "yarn_break" in scene.made:
         moments = tuple(m for m in moments if m[0] not in ("yarn break", "time allowed"))
-    if scene.made & {"motor_on", "clutch_on", "brake_on"}:
+    if scene.made & _SWITCHING:
         caption = caption.replace("recorded switching", "recorded or assumed switching")
     if "contact" in scene.made:
         caption = caption.replace("the marker's edge", "its foot")

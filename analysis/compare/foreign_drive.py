@@ -50,7 +50,7 @@ def find_start(scene: Scene) -> None:
     else:
         steady = to_s >= expected_s + 2 * _STEADY_S
         if steady:
-            to_s = _still_running_s(scene.all("torque")[0].channel, expected_s + _STEADY_S, to_s)
+            to_s = _still_running_s(scene, expected_s + _STEADY_S, to_s)
     if not steady:
         scene.unmeasured |= {"running_torque_nm", "overload_factor", "run_up_time_s"}
         scene.unmeasured |= {"natural_frequency_hz"}
@@ -117,7 +117,8 @@ def _onset_s(scene: Scene, event: str, speed_rad_s: float) -> float:
     lag_s = first_crossing_s(
         Channel("", change, uneven_times_s=history.times_s), level, rising=True
     )
-    if seen_s is None or lag_s is None or seen_s - lag_s < scene.span_s[0] + 0.002:
+    idle = abs(np.median(opening)) < 0.1 * abs(predicted[0])
+    if idle or seen_s is None or lag_s is None or seen_s - lag_s < scene.span_s[0] + 0.002:
         before = "at rest" if event == "start" else "in steady running"
         raise InputError(
             f"channel {source.spec.name!r} shows no {event}: the record must open {before}, before "
@@ -131,11 +132,13 @@ def _onset_s(scene: Scene, event: str, speed_rad_s: float) -> float:
     return seen_s - lag_s
 
 
-def _still_running_s(torque: Channel, from_s: float, to_s: float) -> float:
-    """The end of the steady running that follows `from_s`, where a stop comes after it."""
-    ends_s, means = block_means(torque, from_s, to_s, _STEADY_S / 2)
-    away = np.flatnonzero(np.abs(means - means[0]) > 0.2 * abs(means[0]))
-    return float(ends_s[away[0] - 1]) if len(away) and away[0] > 2 else to_s
+def _still_running_s(scene: Scene, from_s: float, to_s: float) -> float:
+    """The end of the running that follows `from_s`: the torque collapses if a stop comes."""
+    train, torque = train_of(scene.machine), scene.all("torque")[0]
+    running_nm = train.running_torque_nm[train.link_names.index(torque.spec.of or "")]
+    ends_s, means = block_means(torque.channel, from_s, to_s, _STEADY_S / 2)
+    fallen = np.flatnonzero(means < 0.5 * min(running_nm, means[0]))
+    return float(ends_s[fallen[0] - 1]) if len(fallen) and fallen[0] > 2 and running_nm else to_s
 
 
 def _checked_speed(scene: Scene, speed: Channel, speed_rad_s: float) -> float:

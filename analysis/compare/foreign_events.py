@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from analysis.machine import Machine, train_of
 from analysis.records import Channel, Floats
 from analysis.runs import Window
-from analysis.signals.samples import bridged
+from analysis.signals.samples import bridged, runs_of
 
 _SPEED_BAND = 0.02
 _LEAST_BLOWS = 20
@@ -124,16 +124,13 @@ def find_impacts_at_speed(scene: Scene) -> None:
 def _steady_windows(scene: Scene, speed: Channel) -> list[Window]:
     machine, (first_s, last_s) = scene.machine, scene.span_s
     ends_s, means = block_means(speed, first_s, last_s, 0.005)
-    windows, first = [], 0
-    for end in range(1, len(means) + 1):
-        if end < len(means) and abs(means[end] - means[first]) <= _SPEED_BAND * means[first]:
-            continue
+    windows = []
+    for first, end in _plateaus(means):
         mean_rad_s = float(means[first:end].mean())
         window = Window("impacts", float(ends_s[first]), float(ends_s[end]), mean_rad_s)
         way_m = machine.surface_speed_m_s(mean_rad_s) * (window.end_s - window.start_s)
         if way_m >= _LEAST_BLOWS * machine.require_cylinder().pitch_m:
             windows.append(window)
-        first = end
     found = ", ".join(f"{machine.surface_speed_m_s(w.speed_rad_s):.3g}" for w in windows[:20])
     if (stated_m_s := scene.setup.speed_m_s) is not None:
         stated_rad_s = machine.shaft_speed_rad_s(stated_m_s)
@@ -146,6 +143,23 @@ def _steady_windows(scene: Scene, speed: Channel) -> list[Window]:
     spans = ", ".join(f"{w.start_s:.4g} to {w.end_s:.4g} s" for w in windows)
     scene.steps.append(f"Blows are taken where {speed.name!r} is steady within 2 %: {spans}.")
     return windows
+
+
+def _plateaus(means: Floats) -> list[tuple[int, int]]:
+    """Stretches that stay near one level. The commonest level goes first, so that the ramps to
+    and from it cannot split it."""
+    free, found = means > 0, []
+    while free.any():
+        ranked = np.sort(means[free])
+        ends = np.searchsorted(ranked, ranked * (1 + _SPEED_BAND), side="right")
+        low = int(np.argmax(ends - np.arange(len(ranked))))
+        offsets = np.abs(means / np.median(ranked[low : ends[low]]) - 1)
+        starts, stops = runs_of(free & (offsets <= _SPEED_BAND))
+        found += zip(starts.tolist(), stops.tolist(), strict=True)
+        free &= offsets > 2 * _SPEED_BAND
+    # What is far shorter than the longest is a slow part of a ramp.
+    longest = max((end - first for first, end in found), default=0)
+    return sorted((first, end) for first, end in found if end - first >= longest / 4)
 
 
 def block_means(

@@ -157,7 +157,8 @@ def sources_of(
 
 def spec_of(name: str, measures: str, of: str | None = None, **chain: Any) -> ChannelSpec:
     """Unchecked, since a foreign channel has no known full scale and may have any name."""
-    return ChannelSpec.model_construct(name=name, measures=measures, of=of, **chain)
+    values: dict[str, Any] = {"name": name, "measures": measures, "of": of, **chain}
+    return ChannelSpec.model_construct(**values)
 
 
 def _source(

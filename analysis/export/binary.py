@@ -38,7 +38,8 @@ def write_mat(stream: BinaryIO, channels: Sequence[Channel], notes: list[str]) -
         names.append(name if usable else f"channel_{number}")
         times = {"time_s": times_of(channel)} if channel.has_time_base else {}
         structures.append(_facts(channel) | times | {"values": channel.values.astype(np.float64)})
-    savemat(stream, dict(zip(distinct(names, "_"), structures, strict=True)), oned_as="column")
+    variables = dict(zip(distinct(names, "_"), structures, strict=True))
+    savemat(stream, variables, oned_as="column")  # type: ignore[arg-type]  # it takes a stream
 
 
 def write_hdf5(stream: BinaryIO, channels: Sequence[Channel], notes: list[str]) -> None:

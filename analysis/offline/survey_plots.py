@@ -9,6 +9,7 @@ from analysis.signals import Cycles
 
 _MOST_MARKS = 400
 _LEAST_SERIES = 10
+_HERTZ = (("MHz", 1e-6), ("kHz", 1e-3), ("Hz", 1.0))
 _SPECTRUM_DEPTH = 1e-6  # of the highest line; below it there is only rounding
 
 
@@ -59,7 +60,9 @@ def _detail(measured: Measured, first_s: float, last_s: float) -> Plot | None:
     events, step = measured.survey.impacts.events, measured.survey.transient
     if events:
         blow = max(events, key=lambda event: abs(event.peak))
-        from_s, to_s = blow.start_s - 2 * blow.duration_s, blow.end_s + 8 * blow.duration_s
+        step_s = (last_s - first_s) / len(measured.channel.values)
+        width_s = max(blow.duration_s, 10 * step_s)
+        from_s, to_s = blow.start_s - 2 * width_s, blow.end_s + 8 * width_s
         title = "the strongest impact"
         caption = f"Its peak is {shown(blow.peak)} from a baseline of {shown(blow.baseline, 3)}."
     elif step:
@@ -119,9 +122,6 @@ def _spectrum(measured: Measured) -> Plot | None:
     panel = Panel(_axis(measured, "amplitude"), tuple(traces), log_y=True)
     caption = f"The resolution is {shown(per_hz * spectrum.resolution_hz, 3)} {unit}."
     return Plot(f"{measured.label}: spectrum", f"frequency, {unit}", (panel,), caption, log_x=True)
-
-
-_HERTZ = (("MHz", 1e-6), ("kHz", 1e-3), ("Hz", 1.0))
 
 
 def _cycles(measured: Measured) -> Plot | None:

@@ -9,7 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from analysis.machine.train import Vector
 from analysis.plots import Panel, Plot, Trace
@@ -95,6 +95,9 @@ def _draw_panel(ax: Axes, panel: Panel) -> None:
         ax.set_yscale("log")
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_formatter("")
+        low, high = ax.get_ylim()
+        if high < 100 * low:  # else there may be a single label
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     elif panel.from_zero:
         ax.set_ylim(bottom=0)
 

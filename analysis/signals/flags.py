@@ -48,7 +48,7 @@ def flags_of(
         _few_samples(channel, impacts),
         _cut_short(impacts),
         _near_threshold(impacts),
-        None if steps or impacts.events else _never_at_rest(baseline, noise),
+        None if steps or impacts.events else _never_at_rest(baseline, impacts, noise),
         _spikes(channel, values - rest, impacts, noise),
         _hum(between_blows, channel.dt_s, max(0.005 * size, noise / 2)),
         None if steps else _drift(between_blows, max(0.02 * size, noise / 2)),
@@ -129,12 +129,12 @@ def _near_threshold(impacts: Impacts) -> Flag | None:
     return Flag("near-threshold", message) if count > len(impacts.events) / 20 else None
 
 
-def _never_at_rest(baseline: Baseline, noise: float) -> Flag | None:
+def _never_at_rest(baseline: Baseline, impacts: Impacts, noise: float) -> Flag | None:
     message = (
         "The signal never comes to rest, so no impacts can be told apart. If it holds blows that "
-        "ring into each other, correct for the sensor's resonance."
+        "ring into each other, correct for the sensor's resonance or give a threshold."
     )
-    return Flag("no-rest", message) if baseline.spread > 2 * noise > 0 else None
+    return Flag("no-rest", message) if impacts.restless or baseline.spread > 2 * noise > 0 else None
 
 
 def _spikes(channel: Channel, excess: Floats, impacts: Impacts, noise: float) -> Flag | None:

@@ -8,12 +8,22 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.records import Channel, Floats
 from analysis.signals.baseline import Baseline, find_baseline
-from analysis.signals.lobes import Lobes, find_lobes, group_lobes
+from analysis.signals.lobes import Lobes, find_lobes, group_lobes, join_forerunners
 from analysis.signals.pulse_shapes import measure_shapes
-from analysis.signals.samples import Indices, Mask, bridged, despiked, noise_sd, time_at
+from analysis.signals.samples import (
+    Indices,
+    Mask,
+    bridged,
+    despiked,
+    noise_sd,
+    spread_indices,
+    time_at,
+)
 
 _LEAST_SHARE = 0.1  # of a typical blow; anything lower is an echo or a ripple
 _SPIKE_SHARE = 0.01  # of a typical blow's width
+_MOST_SWEEP = 0.5  # of a blow's height, within three widths of it
+_MOST_STIR = 0.15  # of a blow's height; trains that ring strongly stay under 0.1
 
 
 @dataclass(frozen=True)
@@ -38,11 +48,15 @@ class Impact:
 
 @dataclass(frozen=True)
 class Impacts:
-    """`baseline` is the median level at rest; each peak is measured from the level beside it."""
+    """`baseline` is the median level at rest; each peak is measured from the level beside it.
+
+    A `restless` signal passes the threshold, but has no level of rest to measure blows from.
+    """
 
     baseline: float
     threshold: float
     events: tuple[Impact, ...]
+    restless: bool = False
 
     @property
     def magnitudes(self) -> Floats:
@@ -77,6 +91,7 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
         limit = raised
         lobes = find_lobes(smooth, limit, limit / 2)
     blows, settled = group_lobes(lobes, excess, 0.75 * min(baseline.noise_limit, limit))
+    blows, settled = join_forerunners(blows, settled, excess)
     if threshold is None:
         limit = max(limit, _LEAST_SHARE * blows.typical_height(power=1))
         widths, heights = blows.stops - blows.starts, np.abs(blows.peaks)
@@ -86,6 +101,8 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
             widths > _SPIKE_SHARE * blows.typical_width()
         )
         blows, settled = blows[real], settled[real]
+        if _restless(blows, settled, baseline, excess):
+            return Impacts(level, limit, (), restless=True)
 
     heights, whole = np.abs(blows.peaks), blows.inside(len(values))
     at_edge = np.abs(np.where(blows.starts == 0, excess[0], excess[-1]))
@@ -98,6 +115,23 @@ def impacts_above(channel: Channel, baseline: Baseline, threshold: float | None)
         channel, baseline, excess, smooth, missing, blows[crest_seen], settled[crest_seen]
     )
     return Impacts(level, limit, events)
+
+
+def _restless(blows: Lobes, settled: Indices, baseline: Baseline, excess: Floats) -> bool:
+    """Whether most of these are only the highest swings of a signal that has no level of rest:
+    the baseline itself sweeps past them, or the signal swings widely before they come."""
+    sweeps, stirs = [], []
+    for at in spread_indices(len(blows), 200).tolist():
+        start, stop, height = int(blows.starts[at]), int(blows.stops[at]), abs(blows.peaks[at])
+        reach = max(3 * (stop - start), 16)
+        sweeps.append(np.ptp(baseline.at(np.linspace(start - reach, stop + reach, 30))) / height)
+        previous = int(settled[at - 1]) if at else 0
+        before = excess[max(previous, start - 4 * reach) : start]
+        if at and len(before) > stop - start:
+            stirs.append(float(np.median(np.abs(before))) / height)
+    if len(stirs) > 3 and np.median(stirs) > _MOST_STIR:
+        return True
+    return bool(sweeps and np.median(sweeps) > _MOST_SWEEP)
 
 
 def _without_lone_spikes(excess: Floats, least: float) -> Floats:

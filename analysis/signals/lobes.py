@@ -87,6 +87,21 @@ def group_lobes(lobes: Lobes, excess: Floats, noise_ceiling: float) -> tuple[Lob
     return lobes[np.array(mains, dtype=np.int64)], np.array(ends, dtype=np.int64)
 
 
+def join_forerunners(blows: Lobes, ends: Indices, excess: Floats) -> tuple[Lobes, Indices]:
+    """Far from where it is struck, a structure's ringing builds up in beats. An early beat
+    belongs to the blow that rings ten times as long as the wait for it, if no calm parts them."""
+    ends = ends.copy()
+    kept = np.ones(len(blows), bool)
+    waits = blows.starts[1:] - ends[:-1]
+    ringing = ends[1:] - blows.stops[1:]
+    for at in np.flatnonzero(10 * (blows.starts[1:] - blows.starts[:-1]) < ringing).tolist():
+        between = np.abs(excess[ends[at] : ends[at] + max(waits[at], 1)])
+        if between.mean() > 0.1 * abs(blows.peaks[at]):
+            weaker = at if abs(blows.peaks[at]) <= abs(blows.peaks[at + 1]) else at + 1
+            kept[weaker], ends[at] = False, ends[at + 1]
+    return blows[kept], ends[kept]
+
+
 def _after_calm(before: Floats, width: int, peak: float, top: float, noise_ceiling: float) -> bool:
     """Does a lobe stand clear of what precedes it, in a blow whose highest lobe is `top`?"""
     if abs(peak) < _STRONG_SHARE * abs(top):

@@ -45,6 +45,9 @@ def measure_transient(channel: Channel) -> Transient | None:
     if abs(step) <= max(8 * noise, 10 * float(opening.std()), 0.1 * float(np.ptp(smooth))):
         return None
     early, late = (_level(half) for half in np.array_split(closing, 2))
+    sooner, later = (float(half.mean()) for half in np.array_split(opening, 2))
+    if abs(later - sooner) > _BAND * abs(step) + 3 * noise:
+        return None  # it opens on a slope, as a sawtooth does
     progress = (smooth - initial) / step
     if abs(late - early) > _BAND * abs(step) or not _stays(progress):
         return None

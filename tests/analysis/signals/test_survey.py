@@ -121,3 +121,23 @@ def test_odd_channels_give_finite_results(runs, timing):
     numbers = [survey.impacts.baseline, survey.impacts.threshold]
     numbers += [number for each in survey.impacts.events + survey.modes for number in astuple(each)]
     assert np.isfinite(numbers).all()
+
+
+def test_ringing_that_builds_up_in_beats_is_one_blow(samples):
+    found = surveys(samples / "lvm" / "impact_two_blocks_one_header.lvm")
+    assert [len(each.impacts.events) for each in found] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("period", [900, 4500])
+def test_a_sawtooth_has_no_impacts_unless_a_threshold_is_given(period):
+    values = np.arange(20_000) % period / period + np.random.default_rng(0).normal(0, 3e-3, 20_000)
+    survey = survey_channel(channel_of(values))
+    assert (survey.impacts.events, survey.transient) == ((), None)
+    assert "no-rest" in [flag.code for flag in survey.flags]
+    assert survey_channel(channel_of(values), threshold=0.3).impacts.events
+
+
+def test_speech_has_no_impacts(samples):
+    (survey,) = surveys(samples / "uff" / "microphone_58b.uff")
+    assert survey.impacts.events == ()
+    assert "no-rest" in [flag.code for flag in survey.flags]
