@@ -74,6 +74,16 @@ def test_unseen_machines_stop_as_scipy_says(seed):
     assert simulate_brake(machine, ideal=True).peaks_nm == pytest.approx(expected, rel=0.005)
 
 
+@pytest.mark.parametrize("seed", [90, 120, 219])
+def test_a_start_that_ends_within_the_first_swing_of_soft_links(seed):
+    data = event_solver.random_machine(seed).model_dump()
+    data["link"] = [link | {"stiffness_nm_rad": 3.0} for link in data["link"]]
+    machine = Machine.model_validate(data)
+    expected = pytest.approx(event_solver.peaks_nm(machine), rel=0.005, abs=1e-3)
+    assert theory_peaks(start_loads(machine)) == expected
+    assert simulate_start(machine, ideal=True).peaks_nm == expected
+
+
 def test_damped_start_matches_the_reference_integration():
     """Dashpots for 2 % damping, with a constant motor torque: 72.0, 27.5 and 52.7 N m."""
     machine, published = load_machine("ko2-four-mass"), [72.0, 27.5, 52.7]

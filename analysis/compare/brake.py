@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,12 +14,13 @@ from analysis.compare.verdict import check_limit, judge
 from analysis.findings import Findings, Reading, TextTable
 from analysis.numbers import shown, with_uncertainty
 from analysis.plots import Panel, Plot, Trace
-from analysis.runs import Run
+from analysis.runs import Run, Window
 from analysis.theory import brake_loads, braking_need
 
 QUANTITIES = ("stopping_time_s", "reaction_delay_s", "peak_torque_nm")
 
 _STOPPED_SHARE = 0.01
+_STEADY_S = 0.2
 
 
 def evaluate(runs: Sequence[Run], findings: Findings) -> None:
@@ -31,12 +33,23 @@ def evaluate(runs: Sequence[Run], findings: Findings) -> None:
             if break_s is None:
                 findings.warnings.append(f"{event.case}: the yarn_break line never rose")
             else:
-                stops.append((event, *_evaluate_stop(event, break_s, findings)))
+                swing_nm = _swing_nm(
+                    run, replace(window, start_s=max(0.0, break_s - _STEADY_S), end_s=break_s)
+                )
+                stops.append((event, *_evaluate_stop(event, break_s, swing_nm, findings)))
     if stops:
         _summarize(stops, findings)
 
 
-def _evaluate_stop(event: Event, break_s: float, findings: Findings) -> tuple[Reading, Reading]:
+def _swing_nm(run: Run, before: Window) -> float:
+    """Theory takes the running as steady. Ringing in any link can add to the peak of any other."""
+    swings = [np.ptp(g.channel.values) / 2 - 4 * g.noise for g in gauges(run, before, "torque")]
+    return float(np.nanmax([0.0, *swings]))
+
+
+def _evaluate_stop(
+    event: Event, break_s: float, swing_nm: float, findings: Findings
+) -> tuple[Reading, Reading]:
     machine, speed_rad_s = event.machine, event.window.speed_rad_s
     speed_m_s = machine.surface_speed_m_s(speed_rad_s)
     measure = partial(_measure, break_s, _STOPPED_SHARE * speed_rad_s)
@@ -54,7 +67,7 @@ def _evaluate_stop(event: Event, break_s: float, findings: Findings) -> tuple[Re
     origin = f"the time allowed by the yarn reserve at {speed_m_s:.3g} m/s"
     findings.checks.append(check_limit(stopping, None, allowed_s, origin))
     for link in event.torques:
-        peak = transient.peak_reading(event, link, measured["peak_torque_nm", link])
+        peak = transient.peak_reading(event, link, measured["peak_torque_nm", link], swing_nm)
         findings.add(judge(peak, predicted["peak_torque_nm", link], bounds_nm.get(link)))
 
     acted_s = event.switched_s("brake", True) or event.switched_s("motor", False)

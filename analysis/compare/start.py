@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +28,7 @@ QUANTITIES = (
 )
 
 _RUN_UP_SHARE = 0.95
+_FEWEST_PERIODS = 2
 # Assumed for any DAQ's crystal.
 _TIME_BASE_SHARE = 1e-4
 
@@ -123,8 +125,10 @@ def _compare_frequencies(event: Event, findings: Findings) -> None:
         return dict(enumerate(damped_frequencies_hz(train_of(machine)).tolist()))
 
     predicted = propagate(frequencies_hz, ("mass", "link"), event.machine)
+    lowest_hz = _FEWEST_PERIODS / ((to_s - from_s) or math.nan)
+    found = [mode for mode in found if mode.frequency_hz > lowest_hz]
     paired = dict(enumerate(found))
-    if predicted and len(found) != len(predicted):
+    if predicted and (len(found) != len(predicted) or predicted[0].value < lowest_hz):
         paired = {
             min(
                 predicted, key=lambda i: abs(math.log(mode.frequency_hz / predicted[i].value))
@@ -136,6 +140,9 @@ def _compare_frequencies(event: Event, findings: Findings) -> None:
         value, u = (mode.frequency_hz, mode.frequency_u_hz) if mode else (math.nan, math.nan)
         u = math.hypot(u, _TIME_BASE_SHARE * value)
         reading = event.reading(key, "natural frequency", "Hz", value, u, *event.torques.values())
+        if estimate.value < lowest_hz:
+            short = f"the run-up lasts less than {_FEWEST_PERIODS} periods of this mode"
+            reading = replace(reading, value=None, doubts=(*reading.doubts, short))
         findings.add(judge(reading, estimate))
 
 

@@ -138,9 +138,11 @@ def peak_torques(curves: Curves) -> dict[Key, float]:
     return {("peak_torque_nm", k): float(np.abs(c.values).max()) for k, c in curves.torques.items()}
 
 
-def peak_reading(event: Event, link: str, peak_nm: float) -> Reading:
+def peak_reading(event: Event, link: str, peak_nm: float, swing_nm: float = 0.0) -> Reading:
+    """`swing_nm` is how much the drive was still ringing when the event began."""
     gauge = event.torques[link]
-    u_nm = math.hypot(peak_nm * gauge.accuracy, peak_nm * gauge.chain_error, 3 * gauge.noise)
+    shares = (gauge.accuracy, gauge.chain_error)
+    u_nm = math.hypot(*(peak_nm * share for share in shares), 3 * gauge.noise, swing_nm)
     return event.reading(("peak_torque_nm", link), "peak torque", "N·m", peak_nm, u_nm, gauge)
 
 

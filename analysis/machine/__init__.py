@@ -4,10 +4,9 @@ from analysis.machine.channels import ChannelSpec
 from analysis.machine.loading import load_machine, preset_names, with_values
 from analysis.machine.model import Machine
 from analysis.machine.parts import Actuator, Cylinder, Mount, Needle, Yarn
-from analysis.machine.train import REST_FRACTION, Train, train_of
+from analysis.machine.train import Train, train_of
 
 __all__ = [
-    "REST_FRACTION",
     "Actuator",
     "ChannelSpec",
     "Cylinder",

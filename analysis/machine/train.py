@@ -1,6 +1,5 @@
 """A machine's drive train as arrays. It holds no law of motion: each solver brings its own."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +10,6 @@ from analysis.machine.model import Machine
 from analysis.machine.parts import Actuator
 
 Vector = NDArray[np.float64]
-
-REST_FRACTION = 1e-3
-"""A stop is over when no resisting mass exceeds this share of the initial speed again."""
 
 # A common ratio for cage motors, used when the file gives no rated torque.
 _START_OVER_RATED_TORQUE = 2.2
@@ -55,13 +51,6 @@ class Train:
         braked = np.arange(len(self.mass_names)) == self.brake_mass
         return np.asarray((self.resistance_nm > 0) | braked)
 
-    @property
-    def settling_s(self) -> float:
-        """How long a stop is watched after rest: two of the longest periods that free masses
-        can swing with, by Dunkerley's estimate."""
-        free_inertia = self.inertia_kg_m2[~self.resisting].sum()
-        return max(0.1, 4 * math.pi * math.sqrt(free_inertia * (1 / self.stiffness_nm_rad).sum()))
-
     def field_speed_rad_s(self, speed_rad_s: float) -> float:
         """The field speed at which the loaded machine settles at `speed_rad_s`."""
         slope = self.slip_slope_nm_s_rad
@@ -70,6 +59,10 @@ class Train:
     def run_up_speed_rad_s(self, speed_rad_s: float) -> float:
         """Where a start ends. A slip line only approaches its final speed, so 99 % has to do."""
         return speed_rad_s * (0.99 if self.slip_slope_nm_s_rad else 1.0)
+
+    def quickest_start_s(self, speed_rad_s: float) -> float:
+        """The rotor's run-up by itself. Behind soft links a start ends that soon, mid-swing."""
+        return float(self.inertia_kg_m2[self.motor_mass]) * speed_rad_s / self.start_torque_nm
 
     def check_can_start(self) -> None:
         load_nm = self.resistance_nm.sum()

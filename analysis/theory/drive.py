@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.machine import REST_FRACTION, Machine, Train, train_of
+from analysis.machine import Machine, Train, train_of
+from analysis.machine.rest import RestWatch
 from analysis.machine.train import Vector
 from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
 from analysis.theory.schedule import ACTUATORS, Scenario, Switch
@@ -64,10 +65,13 @@ def _start(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> Hi
     final_rad_s = train.run_up_speed_rad_s(speed_rad_s)
 
     def end_s(piece: Piece) -> float:
-        reached = piece.times_s[piece.speeds_rad_s[watched] >= final_rad_s]
-        return float(reached[0]) if len(reached) else math.inf
+        speeds = piece.speeds_rad_s[watched]
+        if speeds.max() < final_rad_s:
+            return math.inf
+        around = slice(max(0, (first := int((speeds >= final_rad_s).argmax())) - 1), first + 1)
+        return float(np.interp(final_rad_s, speeds[around], piece.times_s[around]))
 
-    return solve(train, scenario, end_s)
+    return solve(train, scenario, end_s, min(1e-3, train.quickest_start_s(speed_rad_s) / 100))
 
 
 def _stop(train: Train, speed_rad_s: float) -> tuple[History, float]:
@@ -77,16 +81,9 @@ def _stop(train: Train, speed_rad_s: float) -> tuple[History, float]:
     switches = tuple(Switch(0.0, name, on=name == "brake") for name in ACTUATORS)
     running = frozenset({"motor", "clutch"})
     scenario = Scenario(speed_rad_s, train.field_speed_rad_s(speed_rad_s), running, switches)
-    rest_s = 0.0
-
-    def end_s(piece: Piece) -> float:
-        nonlocal rest_s
-        fastest = np.abs(piece.speeds_rad_s[train.resisting]).max(axis=0)
-        rest_s = float(piece.times_s[fastest > REST_FRACTION * speed_rad_s].max(initial=rest_s))
-        return rest_s + train.settling_s
-
-    history = solve(train, scenario, end_s)
-    return history, rest_s
+    watch = RestWatch(train, speed_rad_s)
+    history = solve(train, scenario, lambda piece: watch.end_s(piece.times_s, piece.speeds_rad_s))
+    return history, watch.rest_s
 
 
 def event_bound_nm(train: Train, history: History) -> Vector:

@@ -53,15 +53,18 @@ class History:
     stages: tuple[Stage, ...]
 
 
-def solve(train: Train, scenario: Scenario, end_s: Callable[[Piece], float]) -> History:
-    """The motion from time zero. `end_s` sees each piece and says when the history may end."""
+def solve(
+    train: Train, scenario: Scenario, end_s: Callable[[Piece], float], step_s: float = 1e-3
+) -> History:
+    """The motion from time zero, sampled every `step_s` or more often. `end_s` sees each piece
+    and says when the history ends."""
     with one_thread():
-        return _solve(train, scenario, end_s)
+        return _collect(train, _pieces(train, scenario, step_s), end_s)
 
 
-def _solve(train: Train, scenario: Scenario, end_s: Callable[[Piece], float]) -> History:
+def _collect(train: Train, source: Iterator[Piece], end_s: Callable[[Piece], float]) -> History:
     pieces, samples = [], 0
-    for piece in _pieces(train, scenario):
+    for piece in source:
         pieces.append(piece)
         if (until_s := end_s(piece)) <= piece.times_s[-1]:
             break
@@ -73,18 +76,17 @@ def _solve(train: Train, scenario: Scenario, end_s: Callable[[Piece], float]) ->
                 "masses that a very stiff link joins"
             )
     times_s = np.concatenate([piece.times_s for piece in pieces])
-    kept = int(np.searchsorted(times_s, until_s)) + 1
-    return History(
-        times_s[:kept],
-        np.hstack([piece.torques_nm for piece in pieces])[:, :kept],
-        np.hstack([piece.speeds_rad_s for piece in pieces])[:, :kept],
-        tuple(dict.fromkeys(piece.stage for piece in pieces if piece.stage)),
-    )
+    rows = np.hstack([np.vstack([piece.torques_nm, piece.speeds_rad_s]) for piece in pieces])
+    kept, links = int(np.searchsorted(times_s, until_s)), len(train.link_names)
+    rows[:, kept] = [np.interp(until_s, times_s, row) for row in rows]
+    times_s[kept] = until_s
+    stages = tuple(dict.fromkeys(piece.stage for piece in pieces if piece.stage))
+    return History(times_s[: kept + 1], rows[:links, : kept + 1], rows[links:, : kept + 1], stages)
 
 
-def _pieces(train: Train, scenario: Scenario) -> Iterator[Piece]:
+def _pieces(train: Train, scenario: Scenario, step_s: float) -> Iterator[Piece]:
     fastest_rad_s = undamped_modes(train, all_moving(train))[0][-1]
-    step_s = min(2 * math.pi / fastest_rad_s / _SAMPLES_PER_PERIOD, 1e-3)
+    step_s = min(2 * math.pi / fastest_rad_s / _SAMPLES_PER_PERIOD, step_s)
     speeds = speed_slice(train)
     running = scenario.speed_rad_s > 0
     state = np.ones(speeds.stop + 4)

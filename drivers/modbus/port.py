@@ -38,4 +38,5 @@ def open_port(url: str, baud: int, parity: str = "N", stop_bits: int = 2) -> Por
         # Linux refuses the lock; Windows denies access, and says so in its own language.
         if "exclusively lock" in str(error) or "PermissionError(13" in str(error):
             raise DeviceError(f"{url} is busy; close the program that has it open") from error
-        raise DeviceError(f"cannot open {url}: {error}") from error
+        reason = getattr(error.__context__, "strerror", None) or error
+        raise DeviceError(f"cannot open {url}: {reason}; check its name and its cable") from error

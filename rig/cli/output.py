@@ -108,9 +108,12 @@ class Output:
         if not findings.readings:
             self.table(tables.channel_table(findings))
         for table in (tables.comparison_table(findings), tables.limit_table(findings)):
-            kept = [i for i, name in enumerate(table.header) if name not in ("Bound", "Why")]
-            rows = tuple(tuple(row[i] for i in kept) for row in table.rows)
-            self.table(TextTable(table.title, tuple(table.header[i] for i in kept), rows))
+            # One case at a time, and the reasons afterwards, so that 80 columns are enough.
+            kept = [i for i, name in enumerate(table.header) if i and name not in ("Bound", "Why")]
+            header = tuple(table.header[i] for i in kept)
+            for case in dict.fromkeys(row[0] for row in table.rows):
+                rows = tuple(tuple(row[i] for i in kept) for row in table.rows if row[0] == case)
+                self.table(TextTable(f"{table.title}: {case}", header, rows))
         self.table(tables.reading_table(findings))
         self.say()
         reasons: dict[str, list[str]] = {}

@@ -56,7 +56,7 @@ def run(
         study = run_plan(plan, stand, out, seed, yes=yes, confirm=show.confirm, progress=show)
     output = Output(as_json)
     output.findings(study.findings)
-    output.say(f"Outcome: {study.outcome}" + (f": {study.cause}" if study.cause else ""))
+    output.say(f"Outcome: {study.outcome}" + (f"\nCause: {study.cause}" if study.cause else ""))
     output.say(f"Report: {study.report}" if study.report else f"Runs: {study.folder}")
     output.result(study.to_json())
     raise typer.Exit(EXIT_CODES[study.outcome])

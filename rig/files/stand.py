@@ -82,6 +82,12 @@ class Stand(Section):
         for key, device in (*switched.items(), *inputs.items(), ("drive", self.drive)):
             if getattr(device, "driver", None) != "ni":
                 self.bus_name(device.bus, key)
+        drivers = {self.daq.get("driver"), *(wired.driver for wired in switched.values())}
+        if self.simulation and drivers - {"simulated", "relay", "analog"}:
+            raise ValueError(
+                "a stand with [simulation] must not name a real DAQ or NI lines, which it would "
+                "really use; remove either"
+            )
         places: dict[tuple[object, ...], str] = {}
         for key, wired in switched.items():
             place = (wired.bus or buses[0], *wired.place[1:])

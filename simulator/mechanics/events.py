@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.machine import REST_FRACTION, Machine, train_of
+from analysis.machine import Machine, train_of
+from analysis.machine.rest import RestWatch
 from analysis.machine.train import Vector
 from simulator.mechanics.drivetrain import Drivetrain
 
@@ -21,7 +22,6 @@ class Motion:
 
     peaks_nm: dict[str, float]
     duration_s: float
-    step_s: float
 
 
 def simulate_start(machine: Machine, *, ideal: bool = False) -> Motion:
@@ -31,8 +31,9 @@ def simulate_start(machine: Machine, *, ideal: bool = False) -> Motion:
     drive = Drivetrain(train)
     drive.field_rad_s = train.field_speed_rad_s(machine.speed_rad_s)
     drive.switch("clutch", 1.0, at_once=True)
+    step_s = min(drive.longest_step_s(), train.quickest_start_s(machine.speed_rad_s) / 5000)
     peaks_nm, duration_s = np.zeros(len(train.link_names)), 0.0
-    for times_s, torques_nm, speeds in _chunks(drive, {"motor": True}):
+    for times_s, torques_nm, speeds in _chunks(drive, {"motor": True}, step_s):
         reached = speeds[train.motor_mass] >= train.run_up_speed_rad_s(machine.speed_rad_s)
         last = int(reached.argmax()) if reached.any() else len(times_s) - 1
         peaks_nm = np.maximum(peaks_nm, np.abs(torques_nm[:, : last + 1]).max(axis=1))
@@ -52,23 +53,21 @@ def simulate_brake(
     speed_rad_s = machine.shaft_speed_rad_s(speed_m_s)
     drive = Drivetrain(train)
     drive.run_steadily(speed_rad_s)
-    peaks_nm, rest_s = train.running_torque_nm, 0.0
+    peaks_nm, watch = train.running_torque_nm, RestWatch(train, speed_rad_s)
     commands = {"motor": False, "clutch": False, "brake": True}
-    for times_s, torques_nm, speeds in _chunks(drive, commands):
-        moving = np.abs(speeds[train.resisting]).max(axis=0) > REST_FRACTION * speed_rad_s
-        rest_s = float(times_s[moving].max(initial=rest_s))
-        watched = times_s <= rest_s + train.settling_s
+    for times_s, torques_nm, speeds in _chunks(drive, commands, drive.longest_step_s()):
+        watched = times_s <= watch.end_s(times_s, speeds)
         peaks_nm = np.maximum(peaks_nm, np.abs(torques_nm[:, watched]).max(axis=1, initial=0.0))
         if not watched[-1]:
             break
-    return _motion(drive, peaks_nm, rest_s)
+    return _motion(drive, peaks_nm, watch.rest_s)
 
 
 def _chunks(
-    drive: Drivetrain, commands: dict[str, bool]
+    drive: Drivetrain, commands: dict[str, bool], step_s: float
 ) -> Iterator[tuple[Vector, Vector, Vector]]:
     """Times, torques and speeds after `commands`, all given at time zero."""
-    step_s, done = drive.longest_step_s(), 0
+    done = 0
     due = {name: math.ceil(drive.train.actuators[name].delay_s / step_s) for name in commands}
     while done < _MOST_STEPS:
         for name, step in due.items():
@@ -88,4 +87,4 @@ def _chunks(
 
 def _motion(drive: Drivetrain, peaks_nm: Vector, duration_s: float) -> Motion:
     peaks = dict(zip(drive.train.link_names, peaks_nm.tolist(), strict=True))
-    return Motion(peaks, duration_s, drive.longest_step_s())
+    return Motion(peaks, duration_s)

@@ -125,6 +125,14 @@ def test_machines_without_a_clutch_start_and_agree(write, tmp_path, preset):
     assert set(verdicts(study).values()) == {"agrees"}
 
 
+def test_a_drive_that_still_rings_before_its_stop_does_not_disagree(write, tmp_path):
+    undamped = "set.link.belt.damping_nm_s_rad = 0\nset.link.shaft.damping_nm_s_rad = 0"
+    quick = "set.clutch.rise_s = 0\nset.slip_percent = 0.1\nsettings.steady_s = 0.2"
+    plan = write("plan.toml", f'experiment = "brake"\n{undamped}\n{quick}')
+    found = verdicts(run_plan(plan, out=tmp_path))
+    assert found["peak torque, belt"] == found["peak torque, shaft"] == "inconclusive"
+
+
 def test_a_users_own_experiment_coasts_as_the_rigid_machine_does(examples, tmp_path):
     study = run_plan(examples / "coast.toml", out=tmp_path)
     assert study.outcome == "completed"

@@ -230,6 +230,7 @@ def test_ni_lines_and_watchdog_run_and_then_drop_by_themselves(write, tmp_path):
     [
         ('"start"', 'channel = [{name = "belt_torque", limit = 70}]', "belt_torque may reach 77"),
         ('"start"', 'channel = [{name = "shaft_torque", full_scale = 50}]', "above its full_scale"),
+        ('"start"', 'daq.driver = "ni"', "must not name a real DAQ"),
         ('"start"', "limits.speed_rad_s = 100", "may reach 104.7 rad/s"),
         ('"impact"\nsettings.speeds_m_s = [0.5, 2]', "", "force_x may reach 265"),
         ('"start"', "output.brake.channel = 1", "wired to the same output"),
