@@ -1,5 +1,6 @@
 """Another instrument's recording, dressed as a run and judged by the evaluations of runs."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -162,7 +163,7 @@ def _as_recorded(plot: Plot, scene: Scene) -> Plot:
     if scene.made & _SWITCHING:
         caption = caption.replace("recorded switching", "recorded or assumed switching")
     if "contact" in scene.made:
-        caption = caption.replace("the marker's edge", "its foot")
+        caption = re.sub("from the marker's edge.*", "from its foot.", caption)
     return replace(plot, panels=panels, moments=moments, caption=caption)
 
 

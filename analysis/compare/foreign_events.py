@@ -148,7 +148,8 @@ def _steady_windows(scene: Scene, speed: Channel) -> list[Window]:
 def _plateaus(means: Floats) -> list[tuple[int, int]]:
     """Stretches that stay near one level. The commonest level goes first, so that the ramps to
     and from it cannot split it."""
-    free, found = means > 0, []
+    free = means > 0
+    found: list[tuple[int, int]] = []
     while free.any():
         ranked = np.sort(means[free])
         ends = np.searchsorted(ranked, ranked * (1 + _SPEED_BAND), side="right")

@@ -96,6 +96,9 @@ def _ringing(
         share = float(np.mean((mode.amplitude * envelope) ** 2) / 2 / ringing.var())
         # Hum and other steady tones do not die away.
         dies = envelope[-1] < 0.8 or (transient is not None and mode.amplitude > 0.1 * size)
+        # The end of a run-up moves the level, which a slow wave or two would imitate.
+        if transient and mode.frequency_hz * times_s[-1] < 4:
+            continue
         if dies and mode.log_decrement < 1 and mode.amplitude > 0.02 * size and 0.02 < share < 1.5:
             shares[mode] = share
     if sum(shares.values()) < 0.3:

@@ -1,7 +1,7 @@
 """A start or a stop: one passage from a steady level to another."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -34,7 +34,32 @@ class Transient:
 
 
 def measure_transient(channel: Channel) -> Transient | None:
-    """None unless the record opens at one level and spends its last fifth about another."""
+    """None unless the record opens at one level and spends its last fifth about another.
+
+    A long wait before the event is not counted as part of the record.
+    """
+    if found := _passage(channel):
+        return found
+    smooth = despiked(bridged(channel.values)[0])
+    if len(smooth) < _LEAST_SAMPLES:
+        return None
+    change = np.abs(smooth - np.median(smooth[: len(smooth) // 10]))
+    left = len(smooth) - int(np.argmax(change > 0.2 * change.max()))
+    if not 0.03 * len(smooth) < left < 0.7 * len(smooth):
+        return None
+    first = len(smooth) - left * 5 // 4
+    uneven_s = channel.uneven_times_s
+    return _passage(
+        replace(
+            channel,
+            values=channel.values[first:],
+            start_s=float(time_at(channel, np.array([first]))[0]),
+            uneven_times_s=None if uneven_s is None else uneven_s[first:],
+        )
+    )
+
+
+def _passage(channel: Channel) -> Transient | None:
     values, missing = bridged(channel.values)
     if np.count_nonzero(~missing) < _LEAST_SAMPLES:
         return None
@@ -65,7 +90,9 @@ def measure_transient(channel: Channel) -> Transient | None:
     unsettled = np.flatnonzero(np.abs(progress - 1) > _BAND)[-1]
     highest = int(np.argmax(np.abs(smooth)))
     settled_s, peak_s = time_at(channel, np.array([unsettled + 1, highest])).tolist()
-    peak = float(max(values[max(0, highest - 1) : highest + 2], key=abs))
+    ordinary = values[np.abs(values - smooth) <= 6 * noise]  # all but spikes
+    crest = values[max(0, highest - 1) : highest + 2]
+    peak = float(max([*crest, ordinary.min(), ordinary.max()], key=abs))
     steady = max(initial, final, key=abs)
     return Transient(
         kind="start" if steady == final else "stop",

@@ -79,6 +79,13 @@ def test_run_up_and_stopping_time(kind, speeds, noise):
     assert (transient.onset_s, transient.transition_s) == pytest.approx((0.3, 0.6), abs=0.006)
 
 
+def test_a_start_after_a_long_wait():
+    values = np.interp(times_of(10, 1e3), [8.5, 9.1], [0, 100])
+    values += np.random.default_rng(0).normal(0, 0.1, len(values))
+    transient = measure_transient(channel_of(values, 1e3))
+    assert (transient.onset_s, transient.transition_s) == pytest.approx((8.5, 0.6), abs=0.006)
+
+
 def test_ramps_and_waves_are_no_transients():
     for values in (np.arange(1000), np.cos(np.arange(1000) / 10), np.arange(1000) // 250 % 2):
         assert measure_transient(channel_of(values)) is None
