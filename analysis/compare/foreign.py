@@ -139,17 +139,28 @@ def _adopt(judged: Findings, scene: Scene, findings: Findings) -> None:
         findings.tables += [replace(t, title=f"{t.title}, as compared") for t in judged.tables]
     findings.plots += [_as_recorded(plot, scene) for plot in judged.plots]
     findings.warnings += judged.warnings
-    assumed = sorted(scene.made & _SWITCHING)
-    if assumed and any(item.verdict == "disagrees" for item in findings.comparisons):
-        findings.warnings.append(
-            f"the switching of {', '.join(assumed)} is assumed, and another sequence could explain "
-            "a disagreement; record these lines to settle it"
-        )
+    _allow_for_assumed_switching(scene, findings)
     raised = {channel.name: channel.flags for channel in judged.channels}
     for at, channel in enumerate(findings.channels):
         chain = (replace(f, message=reworded(f.message)) for f in raised.get(channel.name, ()))
         flags = {flag.code: flag for flag in (*channel.flags, *chain)}
         findings.channels[at] = replace(channel, flags=tuple(flags.values()))
+
+
+def _allow_for_assumed_switching(scene: Scene, findings: Findings) -> None:
+    """A few milliseconds between motor, clutch and brake change a stop by tens of percent."""
+    assumed = ", ".join(sorted(scene.made & _SWITCHING))
+    against = [at for at, item in enumerate(findings.comparisons) if item.verdict == "disagrees"]
+    if not (assumed and against):
+        return
+    doubt = f"another order of switching could explain this; record {assumed} to settle it"
+    if scene.windows[0].name == "start" or not (scene.machine.clutch or scene.machine.brake):
+        findings.warnings.append(f"theory disagrees, but {doubt}")
+        return
+    for at in against:
+        item = findings.comparisons[at]
+        reason = f"{item.reason}, but {doubt}"
+        findings.comparisons[at] = replace(item, verdict="inconclusive", reason=reason)
 
 
 def _as_recorded(plot: Plot, scene: Scene) -> Plot:

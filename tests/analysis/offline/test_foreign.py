@@ -89,6 +89,8 @@ def test_a_stop_with_no_lines_is_not_held_to_the_time_allowed(studies, tmp_path)
     assert [key for key, _ in verdicts(findings)] == [key for key, _ in verdicts(own)]
     assert measured(findings)[1:] == measured(own)[1:]
     assert findings.checks == []
+    # The stand switches its brake some milliseconds apart from its motor, and the machine is right.
+    assert {verdict for _, verdict in verdicts(findings)} == {"agrees", "inconclusive"}
 
 
 # The published undamped blow of this needle at 1 m/s and a friction angle of 5 degrees.
