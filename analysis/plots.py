@@ -29,6 +29,7 @@ class Panel:
     traces: tuple[Trace, ...]
     log_y: bool = False
     from_zero: bool = False
+    measures: str | None = None  # the kind of channel that it shows, where it is of one
 
 
 @dataclass(frozen=True, eq=False)

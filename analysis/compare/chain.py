@@ -79,6 +79,9 @@ def data_flags(spec: ChannelSpec, values: Floats) -> list[Flag]:
         message = f"{spec.name} is clipped at its full scale of {spec.full_scale:g} {spec.unit}"
         flags.append(Flag("clipped", message, blocking=True))
     if spec.accuracy_percent is None:
-        message = f"{spec.name} is not calibrated: the stand file gives no accuracy_percent"
+        message = (
+            f"the accuracy of {spec.name} is not stated: give accuracy_percent in the stand file, "
+            "or --accuracy PERCENT for a data file"
+        )
         flags.append(Flag("uncalibrated", message, blocking=True))
     return flags

@@ -7,15 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.compare.chain import data_flags
 from analysis.compare.channels import summarize_channels
 from analysis.compare.foreign_drive import find_start, find_stop
 from analysis.compare.foreign_events import Scene, event_of, find_impacts_at_speed
 from analysis.compare.foreign_setup import FORCES, Setup, sources_of
-from analysis.compare.settings import _machine_facts
+from analysis.compare.settings import machine_facts
 from analysis.compare.study import EVALUATORS
 from analysis.errors import InputError
-from analysis.findings import Findings, Reading, TextTable
+from analysis.findings import Findings, TextTable
 from analysis.machine import Machine
 from analysis.numbers import shown
 from analysis.plots import Plot
@@ -78,7 +77,7 @@ def compare_recording(
         judged = Findings("", channels=summarize_channels(run))
         EVALUATORS[_EXPERIMENTS[event]].evaluate([run], judged)
     _adopt(judged, scene, findings)
-    facts = tuple(_machine_facts(run.manifest).items())
+    facts = tuple(machine_facts(run.manifest).items())
     findings.settings += [chains, TextTable("Machine", ("Key", "Value"), facts)]
     if unknown := [s.spec.name for s in loads if not (s.spec.resonance_hz or s.spec.bandwidth_hz)]:
         findings.warnings.append(
@@ -109,32 +108,11 @@ def _as_run(scene: Scene, event: str, rate_hz: float) -> Run:
 
 
 def _adopt(judged: Findings, scene: Scene, findings: Findings) -> None:
-    """Take over what was really measured, and name options where a run names its stand file."""
-    remedies = {
-        flag.message: f"the accuracy of {s.spec.name} is not stated: give --accuracy PERCENT"
-        for s in scene.sources
-        for flag in data_flags(s.spec, np.empty(0))
-    }
-
-    def reworded(text: str) -> str:
-        for old, new in remedies.items():
-            text = text.replace(old, new)
-        return text
-
-    def own(reading: Reading) -> Reading:
-        return replace(reading, doubts=tuple(map(reworded, reading.doubts)))
-
-    findings.readings = [own(r) for r in judged.readings if r.key not in scene.unmeasured]
-    findings.comparisons = [
-        replace(item, reading=own(item.reading), reason=reworded(item.reason))
-        for item in judged.comparisons
-        if item.reading.key not in scene.unmeasured
-    ]
+    """Take over what was really measured."""
+    findings.readings = [r for r in judged.readings if r.key not in scene.unmeasured]
+    findings.comparisons = [c for c in judged.comparisons if c.reading.key not in scene.unmeasured]
     if not scene.made & {"speed", "yarn_break"}:
-        findings.checks = [
-            replace(check, reading=own(check.reading), reason=reworded(check.reason))
-            for check in judged.checks
-        ]
+        findings.checks = judged.checks
     if not scene.unmeasured:
         findings.tables += [replace(t, title=f"{t.title}, as compared") for t in judged.tables]
     findings.plots += [_as_recorded(plot, scene) for plot in judged.plots]
@@ -142,8 +120,7 @@ def _adopt(judged: Findings, scene: Scene, findings: Findings) -> None:
     _allow_for_assumed_switching(scene, findings)
     raised = {channel.name: channel.flags for channel in judged.channels}
     for at, channel in enumerate(findings.channels):
-        chain = (replace(f, message=reworded(f.message)) for f in raised.get(channel.name, ()))
-        flags = {flag.code: flag for flag in (*channel.flags, *chain)}
+        flags = {flag.code: flag for flag in (*channel.flags, *raised.get(channel.name, ()))}
         findings.channels[at] = replace(channel, flags=tuple(flags.values()))
 
 
@@ -165,9 +142,7 @@ def _allow_for_assumed_switching(scene: Scene, findings: Findings) -> None:
 
 def _as_recorded(plot: Plot, scene: Scene) -> Plot:
     """Without the panels and moments of channels that were made up."""
-    labels = {"speed": " speed, rad/s", "contact": "contact marker"}
-    hidden = tuple(label for kind, label in labels.items() if kind in scene.made)
-    panels = tuple(panel for panel in plot.panels if not panel.y_label.endswith(hidden))
+    panels = tuple(panel for panel in plot.panels if panel.measures not in scene.made)
     moments, caption = plot.moments, plot.caption
     if "yarn_break" in scene.made:
         moments = tuple(m for m in moments if m[0] not in ("yarn break", "time allowed"))

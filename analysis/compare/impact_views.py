@@ -73,7 +73,8 @@ def blow_plots(series: list[ImpactSeries]) -> list[Plot]:
 def _panel(gauge: Gauge, label: str, zero_s: float, span_s: tuple[float, float], k: float) -> Panel:
     times_s = gauge.channel.times_s() - zero_s
     inside = (times_s >= span_s[0]) & (times_s <= span_s[1])
-    return Panel(label, (Trace("measured", k * times_s[inside], gauge.channel.values[inside]),))
+    trace = Trace("measured", k * times_s[inside], gauge.channel.values[inside])
+    return Panel(label, (trace,), measures=gauge.spec.measures)
 
 
 def speed_plot(series: list[ImpactSeries]) -> Plot:

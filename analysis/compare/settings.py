@@ -13,7 +13,7 @@ def settings_tables(runs: Sequence[Run]) -> list[TextTable]:
     cases = [run.manifest.case for run in runs]
     return [
         _side_by_side("Runs", cases, [_run_facts(run) for run in runs]),
-        _side_by_side("Machine", cases, [_machine_facts(run.manifest) for run in runs]),
+        _side_by_side("Machine", cases, [machine_facts(run.manifest) for run in runs]),
         _channel_table(runs[0].manifest),
     ]
 
@@ -35,7 +35,7 @@ def _run_facts(run: Run) -> dict[str, str]:
     return {key: _text(value) for key, value in facts.items() if value is not None}
 
 
-def _machine_facts(manifest: Manifest) -> dict[str, str]:
+def machine_facts(manifest: Manifest) -> dict[str, str]:
     machine = manifest.machine
     return {
         key: _text(value) + (" (assumed)" if key in machine.assumed else "")

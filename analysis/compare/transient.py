@@ -188,7 +188,7 @@ def oscillogram(
             traces.append(Trace("upper bound", 1e3 * np.array(span_s), [level] * 2, "bound"))
         panels.append(Panel(f"{link} torque, N·m", tuple(traces)))
     speeds = (trace(event.speed.channel, True), trace(predicted.speed, False))
-    panels.append(Panel(f"{event.speed.spec.of} speed, rad/s", speeds))
+    panels.append(Panel(f"{event.speed.spec.of} speed, rad/s", speeds, measures="speed"))
     marks = {name: time_s - origin_s for name, time_s in moments.items() if time_s is not None}
     inside = tuple((name, 1e3 * t) for name, t in marks.items() if span_s[0] <= t <= span_s[1])
     return Plot(f"{event.case}: {title}", "time, ms", tuple(panels), caption, inside)
