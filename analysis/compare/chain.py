@@ -80,8 +80,8 @@ def data_flags(spec: ChannelSpec, values: Floats) -> list[Flag]:
         flags.append(Flag("clipped", message, blocking=True))
     if spec.accuracy_percent is None:
         message = (
-            f"the accuracy of {spec.name} is not stated: give accuracy_percent in the stand file, "
-            "or --accuracy PERCENT for a data file"
+            f"the accuracy of {spec.name} is not stated: give --accuracy PERCENT for a data "
+            "file, or accuracy_percent in a stand file"
         )
         flags.append(Flag("uncalibrated", message, blocking=True))
     return flags
