@@ -134,7 +134,7 @@ def plan_job(plan: Plan, case: Case, stand_file: StandFile, seed: int) -> tuple[
         case=case.name,
         seed=seed,
         simulated=stand.simulated,
-        rate_hz=plan.rate_hz,
+        rate_hz=checked.rate_hz,
         settings=case.settings.model_dump(mode="json"),
         limits=plan.file.limit,
         channels=[channel.spec() for channel in checked.channels],

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.compare.channels import edges_s
 from analysis.machine.train import Vector
 from analysis.records import Channel
-from analysis.signals import interpolated_peak
+from analysis.signals import find_impacts
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,27 +18,28 @@ class Blows:
     starts_s: Vector
     contacts_s: Vector
     peaks: Vector
-    baseline: float
+    baselines: Vector
 
 
 def measure_blows(force: Channel, marker: Channel) -> Blows:
-    edges = edges_s(marker)
-    contacts = [(a, b) for (a, high), (b, _) in pairwise(edges) if high]
-    times_s, values = force.times_s(), force.values
-    free = np.interp(times_s, marker.times_s(), marker.values) == 0
-    free &= np.isfinite(values)
-    baseline = float(np.median(values[free])) if free.any() else 0.0
+    """A blow that the force does not show clearly, as through a slow sensor, counts with its
+    largest sample."""
+    contacts = [(a, b) for (a, high), (b, _) in pairwise(edges_s(marker)) if high]
+    times_s, impacts = force.times_s(), find_impacts(force)
+    crests_s = np.array([event.time_s for event in impacts.events])
     rows = []
     for start_s, end_s in _without_chatter(contacts):
         # The filter makes the force lag the marker a little.
-        first, last = np.searchsorted(times_s, [start_s, end_s + 0.25 * (end_s - start_s)])
-        pulse = np.abs(values[first : last + 1] - baseline)
-        if first > 0 and last < len(values) and np.isfinite(pulse).all():
-            rows.append(
-                (start_s, end_s - start_s, interpolated_peak(pulse, int(pulse.argmax()))[1])
-            )
-    starts_s, contacts_s, peaks = np.array(rows).reshape(-1, 3).T
-    return Blows(starts_s, contacts_s, peaks, baseline)
+        span_s = [start_s, end_s + 0.25 * (end_s - start_s)]
+        first, last = np.searchsorted(times_s, span_s)
+        pulse = force.values[first : last + 1]
+        if first == 0 or last >= len(times_s) or not np.isfinite(pulse).all():
+            continue
+        found = impacts.events[slice(*np.searchsorted(crests_s, span_s))]
+        sampled = (float(np.abs(pulse - impacts.baseline).max()), impacts.baseline)
+        peak, baseline = max(((abs(e.peak), e.baseline) for e in found), default=sampled)
+        rows.append((start_s, end_s - start_s, peak, baseline))
+    return Blows(*np.array(rows).reshape(-1, 4).T)
 
 
 def _without_chatter(contacts: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -54,9 +54,12 @@ def blow_plots(series: list[ImpactSeries]) -> list[Plot]:
     for s in axes:
         panel = _panel(s.gauge, f"{s.axis} force, N", typical_s, span_s, 1e6)
         times_us, pulse_n = 1e6 * s.theory.pulse_times_s, s.theory.damped_pulse_n * s.axis_share
-        bound_n = [s.theory.peak_force_n * s.axis_share] * 2
+        level_n = (
+            np.interp(typical_s, s.blows.starts_s, s.blows.baselines) if len(s.blows.peaks) else 0
+        )
+        bound_n = [level_n + s.theory.peak_force_n * s.axis_share] * 2
         theory = (
-            Trace("predicted", times_us, pulse_n, "predicted"),
+            Trace("predicted", times_us, level_n + pulse_n, "predicted"),
             Trace("undamped peak", 1e6 * np.array(span_s), bound_n, "bound"),
         )
         detail.append(Panel(panel.y_label, panel.traces + theory))

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -16,6 +17,8 @@ from analysis.findings import Findings, TextTable
 from analysis.plots import Plot
 from analysis.report import tables
 
+# Drawing is most of the work, and a plot may appear on more than one page.
+_DRAWN: WeakKeyDictionary[Plot, str] = WeakKeyDictionary()
 _SIGNATURE = b'<meta name="generator" content="knitrig'
 
 
@@ -83,4 +86,6 @@ def _fingerprint(sources: Sequence[str | Path]) -> str:
 def _data_url(plot: Plot) -> str:
     from analysis.report.drawing import render
 
-    return "data:image/svg+xml;base64," + base64.b64encode(render(plot)).decode("ascii")
+    if plot not in _DRAWN:
+        _DRAWN[plot] = base64.b64encode(render(plot)).decode("ascii")
+    return f"data:image/svg+xml;base64,{_DRAWN[plot]}"

@@ -83,6 +83,7 @@ def serve_stand(
 def served_stand(machine: Machine, served: ServedDaq) -> dict[str, Any]:
     data = standard_stand(machine)
     data.update(name="served simulated stand", daq=served.table)
+    data["limits"] |= served.limits
     data["channel"] = [
         channel | {"input": served.inputs[channel["name"]]}
         for channel in data["channel"]

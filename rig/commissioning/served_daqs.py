@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from typing import Any
@@ -15,7 +15,7 @@ from simulator.faults import Faults
 from simulator.stand import VirtualStand
 
 _RATED_MV_V, _AMPLIFIER_V, _PULSES = 2.0, 10.0, 5000
-_GSV_INPUTS = 8
+_GSV_INPUTS, _GSV_RATE_HZ = 8, 12_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class ServedDaq:
     inputs: dict[str, dict[str, Any]]
     faults: Faults
     mend: Callable[[], None]
+    limits: dict[str, float] = field(default_factory=dict)
 
 
 def serve_ni(
@@ -84,7 +85,7 @@ def serve_gsv(stand: VirtualStand, stack: ExitStack) -> ServedDaq:
     table = {"driver": "gsv", "port": server.serve(), "link": "usb", "loss_tolerance_s": 0.1}
     stack.callback(server.close)
     faults: Faults = {f"daq-{name}": partial(amplifier.inject, name) for name in gsv.FAULTS}
-    return ServedDaq(table, inputs, faults, amplifier.heal)
+    return ServedDaq(table, inputs, faults, amplifier.heal, {"rate_hz": _GSV_RATE_HZ})
 
 
 SERVED_DAQS: dict[str, Callable[[VirtualStand, ExitStack], ServedDaq]] = {

@@ -76,6 +76,7 @@ class DeadMan(_Wired):
 
 class Limits(Section):
     speed_rad_s: Positive
+    rate_hz: Positive | None = None
     stale_s: Annotated[float, Field(ge=0.1, le=2)] = 0.5
     procedure_s: Annotated[float, Field(ge=0.1, le=60)] = 3.0
     block_s: Annotated[float, Field(ge=0.001, le=0.1)] = 0.004

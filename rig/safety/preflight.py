@@ -24,6 +24,7 @@ class Preflight:
     """`channels` are those to acquire. Any problem refuses the plan."""
 
     channels: list[StandChannel]
+    rate_hz: float
     problems: list[str]
     warnings: list[str]
 
@@ -34,8 +35,14 @@ def preflight(plan: Plan, case: Case, stand: Stand) -> Preflight:
     channels = [c for c in stand.channel if c.measures in wanted or c.limit]
     problems = [*_missing_parts(plan, machine, stand, channels)]
     problems += _excess_loads(machine, demands, stand, channels)
-    warnings = [*_slow_chains(machine, plan.rate_hz, channels), *unwatched(stand)]
-    return Preflight(channels, problems, warnings)
+    # An experiment's default rate gives way to the stand. A rate that the plan states does not.
+    rate_hz = min(plan.rate_hz, stand.limits.rate_hz or plan.rate_hz)
+    if plan.file.rate_hz and rate_hz < plan.file.rate_hz:
+        problems.append(
+            f"rate_hz ({plan.rate_hz:g}) is above the stand's limits.rate_hz ({rate_hz:g})"
+        )
+    warnings = [*_slow_chains(machine, rate_hz, channels), *unwatched(stand)]
+    return Preflight(channels, rate_hz, problems, warnings)
 
 
 def unwatched(stand: Stand) -> Iterator[str]:

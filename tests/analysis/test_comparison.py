@@ -87,6 +87,16 @@ def test_clipping_gaps_and_a_missing_calibration_block_a_verdict():
     assert data_flags(sensor(accuracy_percent=1.0), np.array([0, 1.9])) == []
 
 
+def test_noise_and_hum_do_not_bias_the_blows():
+    phase = np.arange(40_000) % 200 - 100
+    marker = ((phase > 0) & (phase < 40)).astype(float)
+    force = 50 * np.sin(np.pi * phase / 40) * marker + 4 * np.sin(np.arange(40_000) * np.pi / 2500)
+    force += np.random.default_rng(0).normal(0, 1, len(force))
+    peaks = measure_blows(Channel("f", force, dt_s=4e-6), Channel("m", marker, dt_s=4e-6)).peaks
+    assert (len(peaks), peaks.mean()) == (200, pytest.approx(50, rel=0.005))
+    assert peaks.std() < 1
+
+
 def test_a_chattering_marker_does_not_change_the_blows():
     phase = np.arange(1000) % 200 - 100
     force = 3 - 50 * np.sin(np.pi * phase / 40) * ((phase > 0) & (phase < 40))

@@ -231,6 +231,7 @@ def test_ni_lines_and_watchdog_run_and_then_drop_by_themselves(write, tmp_path):
         ('"start"', 'channel = [{name = "belt_torque", limit = 70}]', "belt_torque may reach 77"),
         ('"start"', 'channel = [{name = "shaft_torque", full_scale = 50}]', "above its full_scale"),
         ('"start"', 'daq.driver = "ni"', "must not name a real DAQ"),
+        ('"start"\nrate_hz = 20000', "limits.rate_hz = 12000", "above the stand's limits.rate_hz"),
         ('"start"', "limits.speed_rad_s = 100", "may reach 104.7 rad/s"),
         ('"impact"\nsettings.speeds_m_s = [0.5, 2]', "", "force_x may reach 265"),
         ('"start"', "output.brake.channel = 1", "wired to the same output"),
@@ -253,6 +254,14 @@ def test_a_soft_start_passes_a_limit_that_refuses_a_direct_one(write):
     plan = load_plan(write("p.toml", 'experiment = "start"\nsettings.clutch_delay_s = 0.2'))
     stand = StandFile(None, {"simulation": {}, "channel": [{"name": "belt_torque", "limit": 70}]})
     assert plan_job(plan, plan.cases[0], stand, 0)[1] == []
+
+
+def test_the_default_rate_gives_way_to_a_slow_daq_with_a_warning(examples):
+    plan = load_plan(examples / "start.toml")
+    stand = StandFile(None, {"simulation": {}, "limits": {"rate_hz": 300}})
+    job, warnings = plan_job(plan, plan.cases[0], stand, 0)
+    assert job.manifest.rate_hz == 300
+    assert "belt_torque has only 1.9 samples" in warnings[0]
 
 
 def test_preflight_warns_of_a_slow_chain(examples):
