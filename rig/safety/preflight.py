@@ -116,4 +116,6 @@ def _slow_chains(machine: Machine, rate_hz: float, channels: list[StandChannel])
             error = pulse_error(channel, event_s)
         else:
             continue
+        if not (channel.resonance_hz or channel.bandwidth_hz):
+            yield f"{channel.name} states no resonance_hz or bandwidth_hz, so it is taken to be fast"
         yield from (flag.message for flag in speed_flags(channel, error, event_s, rate_hz))
