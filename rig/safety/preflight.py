@@ -117,5 +117,5 @@ def _slow_chains(machine: Machine, rate_hz: float, channels: list[StandChannel])
         else:
             continue
         if not (channel.resonance_hz or channel.bandwidth_hz):
-            yield f"{channel.name} states no resonance_hz or bandwidth_hz, so it is taken to be fast"
+            yield f"{channel.name} has no resonance_hz or bandwidth_hz; it is taken to be fast"
         yield from (flag.message for flag in speed_flags(channel, error, event_s, rate_hz))
