@@ -75,7 +75,7 @@ def data_flags(spec: ChannelSpec, values: Floats) -> list[Flag]:
         flags.append(Flag("gap", f"{spec.name} has missing samples", blocking=True))
     if spec.unit is None:
         return flags
-    if spec.full_scale and (np.abs(values) >= 0.999 * spec.full_scale).any():
+    if spec.full_scale and (np.abs(values) >= spec.clip_level).any():
         message = f"{spec.name} is clipped at its full scale of {spec.full_scale:g} {spec.unit}"
         flags.append(Flag("clipped", message, blocking=True))
     if spec.accuracy_percent is None:

@@ -44,9 +44,7 @@ def gauges(run: Run, window: Window, measures: str) -> list[Gauge]:
 
 def machine_speed_spec(specs: Sequence[ChannelSpec], train: Train) -> ChannelSpec | None:
     """The speed channel nearest to the driven end. A declutched rotor does not count."""
-    driven = np.ones(len(train.mass_names), bool)
-    if train.clutch_link is not None:
-        driven = train.beyond[train.clutch_link]
+    driven = train.driven
     usable = [s for s in specs if s.measures == "speed" and driven[train.mass_names.index(s.of)]]
     far = train.mass_names[train.far_mass]
     return next((spec for spec in usable if spec.of == far), usable[-1] if usable else None)

@@ -13,7 +13,7 @@ from analysis.runs import Window
 from analysis.signals import first_crossing_s
 from analysis.signals.samples import bridged, despiked, noise_sd
 from analysis.theory import start_loads
-from analysis.theory.schedule import Scenario, Switch
+from analysis.theory.schedule import Scenario, start_scenario, stop_scenario
 from analysis.theory.staged import solve
 
 _LEAD_S = 0.05
@@ -90,11 +90,10 @@ def find_stop(scene: Scene) -> None:
 
 def _scenario(scene: Scene, event: str, speed_rad_s: float) -> Scenario:
     """A direct start, or a stop with everything switched at once, at time zero."""
-    field_rad_s = train_of(scene.machine).field_speed_rad_s(speed_rad_s)
+    train = train_of(scene.machine)
     if event == "start":
-        return Scenario(0.0, field_rad_s, frozenset({"clutch"}), (Switch(0.0, "motor", True),))
-    switches = tuple(Switch(0.0, name, name == "brake") for name in ("motor", "clutch", "brake"))
-    return Scenario(speed_rad_s, field_rad_s, frozenset({"motor", "clutch"}), switches)
+        return start_scenario(train, speed_rad_s, None)
+    return stop_scenario(train, speed_rad_s)
 
 
 def _onset_s(scene: Scene, event: str, speed_rad_s: float) -> float:

@@ -16,7 +16,7 @@ from analysis.plots import Panel, Plot, Trace
 from analysis.records import Channel
 from analysis.runs import Run, Window
 from analysis.theory.drive import DriveLoads
-from analysis.theory.modes import damped_frequencies_hz
+from analysis.theory.modes import shortest_half_wave_s
 from analysis.theory.schedule import ACTUATORS, Scenario, Switch
 from analysis.theory.staged import solve
 
@@ -121,7 +121,7 @@ def predict(event: Event, measure: Callable[[Curves], Mapping[Key, float]]) -> d
 
 def check_chains(event: Event, predicted: Curves, findings: Findings) -> None:
     """Pass the predicted torques through each chain, to learn how far it misreads their peak."""
-    half_wave_s = 0.5 / max(damped_frequencies_hz(train_of(event.machine)), default=1.0)
+    half_wave_s = shortest_half_wave_s(train_of(event.machine))
     for link, gauge in event.torques.items():
         curve, rate_hz = predicted.torques[link], 1 / (gauge.channel.dt_s or math.nan)
         dt_s = half_wave_s / 48

@@ -1,5 +1,6 @@
 """What a channel measures on the machine, and the measuring chain that it does so through."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
@@ -45,6 +46,11 @@ class ChannelSpec(Section):
     def unit(self) -> str | None:
         """None for a digital input."""
         return _ANALOG_UNITS.get(self.measures)
+
+    @property
+    def clip_level(self) -> float:
+        """A magnitude from here up counts as the converter's rail."""
+        return 0.999 * (self.full_scale or math.inf)
 
     @model_validator(mode="after")
     def _check_completeness(self) -> Self:

@@ -51,6 +51,13 @@ class Train:
         braked = np.arange(len(self.mass_names)) == self.brake_mass
         return np.asarray((self.resistance_nm > 0) | braked)
 
+    @property
+    def driven(self) -> NDArray[np.bool_]:
+        """The masses behind the clutch, or all of them where there is none."""
+        if self.clutch_link is None:
+            return np.ones(len(self.mass_names), bool)
+        return np.asarray(self.beyond[self.clutch_link])
+
     def field_speed_rad_s(self, speed_rad_s: float) -> float:
         """The field speed at which the loaded machine settles at `speed_rad_s`."""
         slope = self.slip_slope_nm_s_rad
@@ -84,8 +91,7 @@ class Train:
             )
 
     def check_can_stop(self) -> None:
-        driven = slice(None) if self.clutch_link is None else self.beyond[self.clutch_link]
-        if not self.resisting[driven].any():
+        if not self.resisting[self.driven].any():
             raise InputError(
                 f"machine {self.name!r} would never stop: give a driven mass a resistance_nm, "
                 "or add a [brake]"

@@ -25,9 +25,8 @@ def braking_need(machine: Machine, speed_m_s: float | None = None) -> BrakingNee
     yarn_m_s = surface_m_s * yarn.loop_length_m * yarn.gauge_per_inch / _INCH_M
     # Slowing uniformly, the machine knits yarn at half the initial rate.
     allowed_s = 2 * yarn.reserve_m / (yarn.reserve_factor * yarn_m_s)
-    coupled = slice(None) if train.clutch_link is None else train.beyond[train.clutch_link]
-    momentum_nm_s = float(train.inertia_kg_m2[coupled].sum()) * shaft_rad_s
-    resistance_nm = float(train.resistance_nm[coupled].sum())
+    momentum_nm_s = float(train.inertia_kg_m2[train.driven].sum()) * shaft_rad_s
+    resistance_nm = float(train.resistance_nm[train.driven].sum())
     return BrakingNeed(
         speed_m_s=surface_m_s,
         allowed_s=allowed_s,

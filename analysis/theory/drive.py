@@ -9,7 +9,7 @@ from analysis.machine import Machine, Train, train_of
 from analysis.machine.rest import RestWatch
 from analysis.machine.train import Vector
 from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
-from analysis.theory.schedule import ACTUATORS, Scenario, Switch
+from analysis.theory.schedule import start_scenario, stop_scenario
 from analysis.theory.staged import History, Piece, solve
 
 
@@ -58,9 +58,7 @@ def expected_peaks_nm(
 def _start(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> History:
     train.check_can_start()
     direct = clutch_delay_s is None or train.clutch_link is None
-    switches = (Switch(0.0, "motor", on=True), Switch(clutch_delay_s or 0.0, "clutch", on=True))
-    engaged = frozenset({"clutch"} if direct else ())
-    scenario = Scenario(0.0, train.field_speed_rad_s(speed_rad_s), engaged, switches)
+    scenario = start_scenario(train, speed_rad_s, None if direct else clutch_delay_s)
     watched = train.motor_mass if direct else train.far_mass
     final_rad_s = train.run_up_speed_rad_s(speed_rad_s)
 
@@ -78,9 +76,7 @@ def _stop(train: Train, speed_rad_s: float) -> tuple[History, float]:
     """The history, and the time to rest."""
     train.check_clutch_holds()
     train.check_can_stop()
-    switches = tuple(Switch(0.0, name, on=name == "brake") for name in ACTUATORS)
-    running = frozenset({"motor", "clutch"})
-    scenario = Scenario(speed_rad_s, train.field_speed_rad_s(speed_rad_s), running, switches)
+    scenario = stop_scenario(train, speed_rad_s)
     watch = RestWatch(train, speed_rad_s)
     history = solve(train, scenario, lambda piece: watch.end_s(piece.times_s, piece.speeds_rad_s))
     return history, watch.rest_s

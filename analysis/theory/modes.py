@@ -30,6 +30,11 @@ def damped_frequencies_hz(train: Train) -> Vector:
     return np.asarray(np.sort(poles.imag[ringing]) / (2 * np.pi))
 
 
+def shortest_half_wave_s(train: Train) -> float:
+    """Half a period of the highest mode: the briefest event that a torque chain must follow."""
+    return 0.5 / float(max(damped_frequencies_hz(train), default=1.0))
+
+
 def modal_bound_nm(train: Train, stage: LinearStage, state: Vector) -> Vector:
     """|mean| + the sum of modal amplitudes, by link, for an undamped stage at constant torques."""
     links = len(train.link_names)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.machine import Actuator
+from analysis.machine import Actuator, Train
 from analysis.machine.train import Vector
 
 ACTUATORS = ("motor", "clutch", "brake")
@@ -31,6 +31,23 @@ class Scenario:
     on_at_first: frozenset[str]
     switches: tuple[Switch, ...]
     wound_nm: tuple[float, ...] | None = None
+
+
+def start_scenario(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> Scenario:
+    """The motor goes on at time zero. With no delay the clutch is engaged already."""
+    field_rad_s, motor_on = train.field_speed_rad_s(speed_rad_s), Switch(0.0, "motor", on=True)
+    if clutch_delay_s is None:
+        return Scenario(0.0, field_rad_s, frozenset({"clutch"}), (motor_on,))
+    return Scenario(
+        0.0, field_rad_s, frozenset(), (motor_on, Switch(clutch_delay_s, "clutch", True))
+    )
+
+
+def stop_scenario(train: Train, speed_rad_s: float) -> Scenario:
+    """From steady running, motor and clutch go off and the brake on at time zero."""
+    switches = tuple(Switch(0.0, name, on=name == "brake") for name in ACTUATORS)
+    running = frozenset({"motor", "clutch"})
+    return Scenario(speed_rad_s, train.field_speed_rad_s(speed_rad_s), running, switches)
 
 
 @dataclass(frozen=True, eq=False)

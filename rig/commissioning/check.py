@@ -117,7 +117,7 @@ def _judge(channel: StandChannel, values: Block) -> Probe:
             return probe("problem", CONTACTS[channel.measures][1])
         return probe("ok", f"reads {values[-1]:.0f}")
     reading = f"reads {values.mean():.4g} {channel.unit}"
-    if np.abs(values).max() >= 0.999 * channel.full_scale:
+    if np.abs(values).max() >= channel.clip_level:
         return probe("problem", f"saturated: {reading}; look for an open or shorted bridge arm")
     if channel.measures in GAUGES and np.ptp(values) == 0:
         dead = f"dead: {reading} with no noise at all; check its excitation and cable"

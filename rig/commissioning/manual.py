@@ -14,7 +14,7 @@ from rig.files.stand import Stand, load_stand
 from rig.safety.arming import refusals
 from rig.safety.latch import Latch
 from rig.safety.ownership import StandBusyError, asking_owner_to_stop, owning
-from rig.safety.stop import attempt_all, stop_and_verify
+from rig.safety.stop import attempt_all, stop_and_release, stop_and_verify
 from simulator.serve.operator import ask_operator
 
 _HANDOVER_S = 5.0
@@ -32,9 +32,7 @@ def stop_stand(path: str | Path) -> list[str]:
         with asking_owner_to_stop(stand), suppress(StandBusyError):
             stack.enter_context(owning(stand, wait_s=_HANDOVER_S))
         devices = stack.enter_context(connect(stand, path))
-        doubts = stop_and_verify(devices)
-        if devices.dead_man and not doubts:
-            attempt_all([devices.dead_man.release])
+        doubts = stop_and_release(devices)
         return list(dict.fromkeys(doubts + attempt_all([lambda: _turning(stand, devices)])))
 
 

@@ -20,7 +20,7 @@ from rig.recording.recorder import Recorder
 from rig.safety.arming import refusals
 from rig.safety.interrupts import StopRequest
 from rig.safety.states import RunState, StopRequestedError, TripError
-from rig.safety.stop import SAFE_LEVELS, attempt_all, stop_and_verify, verify_stop
+from rig.safety.stop import SAFE_LEVELS, attempt_all, stop_and_release, verify_stop
 from rig.safety.supervisor import Rules, Supervisor
 
 # A virtual clock stands still while the disk catches up, so no sample can be lost by waiting.
@@ -55,10 +55,7 @@ def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopReque
         _latch(state, error, recorder)
 
     state.enter("stopping")
-    doubts = stop_and_verify(devices)
-    # After a stop in doubt the dead-man device is left to run out, and drop the outputs itself.
-    if devices.dead_man and not doubts:
-        attempt_all([devices.dead_man.release])
+    doubts = stop_and_release(devices)
     doubts += attempt_all([partial(_watch_rest, supervisor)])
     devices.daq.close()
     if doubts:

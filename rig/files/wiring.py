@@ -98,7 +98,7 @@ class StandChannel(ChannelSpec):
 
     @property
     def trip_level(self) -> float:
-        return self.limit or 0.999 * (self.full_scale or float("inf"))
+        return self.limit or self.clip_level
 
     def spec(self, converter_delay_s: float = 0.0) -> ChannelSpec:
         data = self.model_dump(include=set(ChannelSpec.model_fields))

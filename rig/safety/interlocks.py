@@ -75,7 +75,7 @@ class Interlocks:
             raise TripError(CONTACTS[channel.measures][1])
         size = max(-lowest, highest)
         reading = f"{channel.name} reads {size:.4g} {channel.unit}"
-        if channel.unit and channel.full_scale and size >= 0.999 * channel.full_scale:
+        if channel.unit and size >= channel.clip_level:
             raise TripError(f"{reading}, its full scale: an overload or a broken gauge")
         if channel.measures == "speed" and size > self._limits.speed_rad_s:
             raise TripError(f"overspeed: {reading}, above {self._limits.speed_rad_s:g}")

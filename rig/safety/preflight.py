@@ -8,7 +8,7 @@ from analysis.compare.channels import machine_speed_spec
 from analysis.machine import Machine, train_of
 from analysis.theory import impact_force
 from analysis.theory.drive import expected_peaks_nm
-from analysis.theory.modes import damped_frequencies_hz
+from analysis.theory.modes import shortest_half_wave_s
 from rig.experiments.experiment import Demands
 from rig.files.plan import Case, Plan
 from rig.files.stand import Stand
@@ -110,7 +110,7 @@ def _excess_loads(
 def _slow_chains(machine: Machine, rate_hz: float, channels: list[StandChannel]) -> Iterator[str]:
     for channel in channels:
         if channel.measures == "torque":
-            event_s, error = 0.5 / max(damped_frequencies_hz(train_of(machine)), default=1.0), 0.0
+            event_s, error = shortest_half_wave_s(train_of(machine)), 0.0
         elif channel.measures in ("force_x", "force_y") and machine.needle and machine.cylinder:
             event_s = impact_force(machine).contact_s
             error = pulse_error(channel, event_s)

@@ -39,6 +39,14 @@ def stop_and_verify(devices: Devices) -> list[str]:
     return verify_stop(devices)
 
 
+def stop_and_release(devices: Devices) -> list[str]:
+    """After a stop in doubt the dead-man device is left to run out, and drop the outputs itself."""
+    doubts = stop_and_verify(devices)
+    if devices.dead_man and not doubts:
+        attempt_all([devices.dead_man.release])
+    return doubts
+
+
 def attempt_all(actions: Iterable[Callable[[], str | None]]) -> list[str]:
     """What each action returns or raises. Not even a driver's bug keeps the next from running."""
     doubts = []

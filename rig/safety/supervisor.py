@@ -57,8 +57,7 @@ class Supervisor:
 
         self.opposed: tuple[str, ...] = ()
         if train.brake_mass is not None and not rules.brake_against_motor:
-            k = train.clutch_link
-            through_clutch = k is not None and train.beyond[k, train.brake_mass]
+            through_clutch = train.clutch_link is not None and train.driven[train.brake_mass]
             self.opposed = ("motor", "brake", "clutch") if through_clutch else ("motor", "brake")
         lines = [f"{name}_on" for name in self.opposed]
         self._interlocks = Interlocks(
