@@ -87,7 +87,7 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
     findings.plots.append(draw("the whole start", motor_s, whole_s, bounds_nm, moments, caption))
     if direct:
         first_s = (-0.005, min(5 / ideal.modes_hz[0], whole_s[1]))
-        caption = "The bound is the undamped mean plus all modal amplitudes; no start exceeds it."
+        caption = "The bound is the mean plus all modal amplitudes, for the undamped machine."
         findings.plots.append(draw("the first swings", motor_s, first_s, bounds_nm, {}, caption))
 
 
