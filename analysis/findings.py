@@ -8,6 +8,7 @@ from analysis.plots import Plot
 from analysis.records import Flag
 
 Verdict = Literal["agrees", "disagrees", "inconclusive"]
+Method = Literal["theory", "simulated"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Comparison:
     bound: float | None
     verdict: Verdict
     reason: str
+    method: Method = "theory"
 
 
 @dataclass(frozen=True)

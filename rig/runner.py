@@ -17,14 +17,17 @@ from analysis.findings import Findings
 from analysis.report import write_report
 from analysis.runs import Manifest, load_run
 from drivers import DeviceError
+from rig.control.rig import Rig
 from rig.control.run import Job
 from rig.control.session import Confirm, Session, VirtualSession, changed_values, real_session
+from rig.experiments.experiment import Settings
 from rig.files.plan import Case, Plan, load_plan
 from rig.files.stand import StandFile, load_stand
 from rig.recording.folders import claim_folder, run_folder
 from rig.safety.interrupts import StopRequest
 from rig.safety.preflight import preflight
 from rig.safety.supervisor import Rules
+from simulator import replay
 
 StudyOutcome = Literal["completed", "failed", "fault", "interrupted", "incomplete"]
 Progress = Callable[[str], None]
@@ -98,7 +101,7 @@ def run_plan(
                 break
 
     progress(f"{plan.title}: analysing")
-    findings = evaluate_runs([load_run(run) for run in runs], plan.experiment.evaluator)
+    findings = evaluate_runs([load_run(run) for run in runs], plan.experiment.evaluator, replay)
     if outcome == "completed" and not findings.passed:
         outcome = "failed"
     return Study(outcome, cause, folder, tuple(runs), _write_results(folder, findings), findings)
@@ -121,7 +124,7 @@ def _session(
 
 
 def plan_job(plan: Plan, case: Case, stand_file: StandFile, seed: int) -> tuple[Job, list[str]]:
-    stand = stand_file.resolve(case.machine)
+    stand = stand_file.resolve(case.machine, case.settings.planned_steps(case.machine))
     checked = preflight(plan, case, stand)
     if checked.problems:
         heading = f"{plan.path}: case {case.name!r} cannot run on {stand_file.source}:"
@@ -135,7 +138,7 @@ def plan_job(plan: Plan, case: Case, stand_file: StandFile, seed: int) -> tuple[
         seed=seed,
         simulated=stand.simulated,
         rate_hz=checked.rate_hz,
-        settings=case.settings.model_dump(mode="json"),
+        settings=case.settings.stored(),
         limits=plan.file.limit,
         channels=[channel.spec() for channel in checked.channels],
         machine=case.machine,
@@ -145,11 +148,13 @@ def plan_job(plan: Plan, case: Case, stand_file: StandFile, seed: int) -> tuple[
     watch_yarn = "yarn_break" not in plan.experiment.records
     rules = Rules(stand.limits, plan.file.brake_against_motor, watch_yarn)
     procedure = partial(_carry_out, plan.experiment.procedure, case.settings)
-    return Job(manifest, stand, checked.channels, rules, procedure), checked.warnings
+    return Job(manifest, stand, checked.channels, rules, procedure, case.settings), checked.warnings
 
 
-def _carry_out(procedure: Callable[..., None], settings: object, rig: object) -> None:
+def _carry_out(procedure: Callable[..., None], settings: Settings, rig: Rig) -> None:
     procedure(rig, settings)
+    if settings.stop_sequence:
+        rig.run_down()
 
 
 def _write_results(folder: Path, findings: Findings) -> Path | None:

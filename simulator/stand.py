@@ -1,5 +1,5 @@
-"""A whole virtual stand, wired as docs/stand.md advises: the dead-man contact feeds the clutch
-and the coil that holds a spring-applied brake open."""
+"""A whole virtual stand, wired as docs/stand.md advises: the dead-man contact feeds every
+clutch and contactor, and the coil that holds a spring-applied brake open."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.machine import ChannelSpec, Machine
+from analysis.machine.outputs import MOTOR, outputs_of
 from drivers.interfaces import Clock
 from simulator.emulators.abb_drive import AbbDrive
 from simulator.emulators.altivar import Altivar
@@ -30,8 +31,18 @@ DRIVES: dict[str, Callable[[World], Drive]] = {
 }
 
 
+def relays_of(machine: Machine) -> dict[str, int]:
+    """The relay for each output of the machine."""
+    names = [name for name in outputs_of(machine) if name != MOTOR]
+    taken = [RELAYS[name] for name in (*names, "yarn_trip", "dead_man") if name in RELAYS]
+    free = [number for number in (4, 5, 6, 7, 1, 2) if number not in taken]
+    if len(names) > len(free) + len(taken) - 2:
+        raise InputError(f"machine {machine.name!r} has over six outputs, too many to simulate")
+    return {name: RELAYS.get(name) or free.pop(0) for name in names}
+
+
 class VirtualStand:
-    """Clutch and brake can be fed by their relays or by the same channels of an analog module."""
+    """Outputs can be fed by their relays or by the same channels of an analog module."""
 
     def __init__(
         self,
@@ -49,20 +60,20 @@ class VirtualStand:
         self.world = World(machine, clock, world_rng)
         self.daq = SimulatedDaq(self.world, channels, gain_errors_percent, daq_rng)
         self.drive = DRIVES[drive](self.world)
-        self._feeds = {"clutch": 0.0, "brake": 0.0, "dead_man": 0.0}
-        self._levels = {"clutch": 0.0, "brake": float(machine.brake is not None)}
-        self.world.lines["brake_on"] = machine.brake is not None
-        self.world.drive.switch("brake", self._levels["brake"], at_once=True)
+        self._outputs, relays = outputs_of(machine), relays_of(machine)
+        self._feeds = dict.fromkeys([*relays, "dead_man"], 0.0)
+        self._follow_feeds()
+        self.world.drive.set_at_once(self.world.levels)
 
         loads: dict[int, Callable[[bool], None]] = {
-            RELAYS[name]: partial(self.feed, name) for name in self._feeds
+            (RELAYS | relays)[name]: partial(self.feed, name) for name in self._feeds
         }
         loads[RELAYS["yarn_trip"]] = self.world.trip_yarn_feeler
         contacts = {
             number: partial(self.world.lines.__getitem__, n) for n, number in INPUTS.items()
         }
         self.relays = RelayModule(self.world, loads, contacts)
-        amplifiers = {RELAYS[name]: partial(self._amplify, name) for name in self._levels}
+        amplifiers = {number: partial(self._amplify, name) for name, number in relays.items()}
         self.devices: dict[int, Device] = {
             DRIVE_UNIT: self.drive,
             RELAY_UNIT: self.relays,
@@ -70,17 +81,9 @@ class VirtualStand:
         }
 
     def feed(self, name: str, share: float) -> None:
-        """Power the clutch's coil, the brake's release coil or the dead-man contactor."""
+        """Power an output's coil, or the dead-man contactor."""
         self._feeds[name] = float(share)
-        supply, machine = self._feeds["dead_man"], self.world.machine
-        levels = {
-            "clutch": self._feeds["clutch"] * supply if machine.clutch else 0.0,
-            "brake": 1 - self._feeds["brake"] * supply if machine.brake else 0.0,
-        }
-        for actuator, level in levels.items():
-            if level != self._levels[actuator]:
-                self.world.switch(actuator, level)
-        self._levels = levels
+        self._follow_feeds()
 
     def mend(self) -> None:
         """What an operator does after a fault, down to the drive's reset key."""
@@ -93,6 +96,13 @@ class VirtualStand:
             speed_rad_s = self.world.speed_rad_s
             lines = {name: self.world.lines[name] for name in ("motor_on", "clutch_on", "brake_on")}
         return {"speed_rad_s": speed_rad_s, **lines}
+
+    def _follow_feeds(self) -> None:
+        for name in list(self._feeds)[:-1]:
+            power = self._feeds[name] * self._feeds["dead_man"]
+            level = 1 - power if self._outputs[name].spring_applied else power
+            if level != self.world.levels.get(name, 0.0):
+                self.world.switch(name, level)
 
     def _amplify(self, name: str, volts: float) -> None:
         self.feed(name, volts / 10)

@@ -4,28 +4,18 @@ import heapq
 import itertools
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.machine import Machine, train_of
-from analysis.machine.train import Vector
+from analysis.machine.outputs import MOTOR
 from drivers.interfaces import Clock
-from simulator.mechanics.drivetrain import Drivetrain
+from simulator.mechanics.drivetrain import Drivetrain, Steps
 
 _CHUNK_STEPS = 32768
 _NOT_OF_THE_DRIVE = {"name", "source", "assumed", "needle"}
 # Assumed: the feeler of a stop motion takes this long to drop onto its contact.
 _FEELER_DROP_S = (0.02, 0.04)
-
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """Consecutive steps, one column each, during which no digital line changes."""
-
-    torques_nm: Vector
-    speeds_rad_s: Vector
-    lines: dict[str, bool]
 
 
 class World:
@@ -39,12 +29,14 @@ class World:
         self.drive = Drivetrain(train_of(machine))
         self.lines = {"motor_on": False, "clutch_on": False, "brake_on": False, "yarn_break": False}
         self.lines |= {"guard_closed": True, "emergency_stop_clear": True}
+        self.levels: dict[str, float] = {}  # of the outputs
+        self.supply_hz = 0.0
         self.now_s = clock.now_s()
         self.at_next_start: list[tuple[float, Callable[[], None]]] = []  # delays and actions
         self.lock = threading.RLock()
         self._rng = rng
-        self._step_s = self.drive.longest_step_s()
-        self._watcher: Callable[[Stretch], None] | None = None
+        self._step_s = self.drive.longest_step_s
+        self._watcher: Callable[[Steps], None] | None = None
         self._timers: list[tuple[float, int, Callable[[], None]]] = []
         self._in_action = False
         self._order = itertools.count()
@@ -55,22 +47,21 @@ class World:
         self.catch_up()
         return float(self.drive.speeds_rad_s[self.drive.train.far_mass])
 
-    def watch(self, watcher: Callable[[Stretch], None] | None, step_s: float | None = None) -> None:
-        """From now on, show every step to `watcher`."""
+    def watch(self, watcher: Callable[[Steps], None] | None, step_s: float | None = None) -> None:
+        """From now on, show every step to `watcher`. No line changes within one call of it."""
         with self.lock:
             self.catch_up()
-            self._watcher, self._step_s = watcher, step_s or self.drive.longest_step_s()
+            self._watcher, self._step_s = watcher, step_s or self.drive.longest_step_s
 
     def after(self, delay_s: float, action: Callable[[], None]) -> None:
         heapq.heappush(self._timers, (self.now_s + delay_s, next(self._order), action))
 
-    def switch(self, actuator: str, level: float) -> None:
-        """Set the motor, clutch or brake, from 0 to 1. Its torque follows after its delay."""
-        self.lines[f"{actuator}_on"] = level > 0
-        while actuator == "motor" and level and self.at_next_start:
+    def switch(self, output: str, level: float) -> None:
+        """Set an output, from 0 to 1. What it feeds follows after its delay."""
+        self.lines[f"{output}_on"], self.levels[output] = level > 0, level
+        while output == MOTOR and level and self.at_next_start:
             self.after(*self.at_next_start.pop())
-        delay_s = self.drive.train.actuators[actuator].delay_s
-        self.after(delay_s, lambda: self.drive.switch(actuator, level))
+        self.drive.command(output, level)
 
     def refit(self, machine: Machine) -> None:
         """Change parts of the stopped machine, as an operator would between runs."""
@@ -78,12 +69,13 @@ class World:
             exclude=_NOT_OF_THE_DRIVE
         ):
             self.drive = Drivetrain(train_of(machine))
-            self.drive.switch("brake", self.lines["brake_on"], at_once=True)
-            self._step_s = self.drive.longest_step_s()
+            self.drive.set_at_once(self.levels)
+            self._step_s = self.drive.longest_step_s
         self.machine = machine
 
     def set_supply_hz(self, frequency_hz: float) -> None:
-        self.drive.field_rad_s = frequency_hz * self.drive.train.field_rad_s_per_hz
+        self.supply_hz = frequency_hz
+        self.drive.set_field(frequency_hz * self.drive.train.field_rad_s_per_hz)
 
     def trip_yarn_feeler(self, on: bool) -> None:
         delay_s = self._rng.uniform(*_FEELER_DROP_S)
@@ -106,7 +98,7 @@ class World:
 
     def _integrate_to(self, until_s: float) -> None:
         while (steps := min(int((until_s - self.now_s) / self._step_s), _CHUNK_STEPS)) > 0:
-            torques_nm, speeds_rad_s = self.drive.advance(steps, self._step_s)
+            latest = self.drive.advance(steps, self._step_s)
             self.now_s += steps * self._step_s
             if self._watcher:
-                self._watcher(Stretch(torques_nm, speeds_rad_s, self.lines))
+                self._watcher(latest)

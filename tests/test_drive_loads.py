@@ -6,7 +6,7 @@ import pytest
 
 from analysis import InputError, brake_loads, braking_need, load_machine, start_loads, with_values
 from analysis.machine import Machine, train_of
-from analysis.theory.schedule import Scenario, Switch
+from analysis.machine.scenario import Scenario, Switch
 from analysis.theory.staged import solve
 from simulator import simulate_brake, simulate_start
 from tests import event_solver
@@ -88,7 +88,7 @@ def test_damped_start_matches_the_reference_integration():
     """Dashpots for 2 % damping, with a constant motor torque: 72.0, 27.5 and 52.7 N m."""
     machine, published = load_machine("ko2-four-mass"), [72.0, 27.5, 52.7]
     train = train_of(machine)
-    scenario = Scenario(0.0, 105.0, frozenset(), (Switch(0.0, "motor", on=True),))
+    scenario = Scenario(0.0, 105.0, {}, (Switch(0.0, "motor", 1.0),))
     history = solve(train, scenario, lambda _: 0.1)
     # The reference quotes the spring's share of the torque; the dashpot adds under 1 %.
     assert history.torques_nm.max(axis=1) == pytest.approx(published, rel=0.01)

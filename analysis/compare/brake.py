@@ -12,22 +12,24 @@ from analysis.compare.channels import edges_s, gauges
 from analysis.compare.transient import Curves, Event, Key
 from analysis.compare.verdict import check_limit, judge
 from analysis.findings import Findings, Reading, TextTable
+from analysis.machine.outputs import safe_levels
+from analysis.machine.scenario import Replay
 from analysis.numbers import shown, with_uncertainty
 from analysis.plots import Panel, Plot, Trace
 from analysis.runs import Run, Window
 from analysis.theory import brake_loads, braking_need
 
-QUANTITIES = ("stopping_time_s", "reaction_delay_s", "peak_torque_nm")
+QUANTITIES = ("stopping_time_s", "reaction_delay_s", "peak_torque_nm", "peak_force_n")
 
 _STOPPED_SHARE = 0.01
 _STEADY_S = 0.2
 
 
-def evaluate(runs: Sequence[Run], findings: Findings) -> None:
+def evaluate(runs: Sequence[Run], findings: Findings, replay: Replay | None) -> None:
     stops = []
     for run in runs:
         for window in run.windows("stop"):
-            event = transient.recorded_event(run, window, from_rest=False)
+            event = transient.recorded_event(run, window, replay, from_rest=False)
             line = gauges(run, window, "yarn_break")[0].channel
             break_s = next((time_s for time_s, high in edges_s(line) if high), None)
             if break_s is None:
@@ -37,7 +39,7 @@ def evaluate(runs: Sequence[Run], findings: Findings) -> None:
                     run, replace(window, start_s=max(0.0, break_s - _STEADY_S), end_s=break_s)
                 )
                 stops.append((event, *_evaluate_stop(event, break_s, swing_nm, findings)))
-    if stops:
+    if stops := [stop for stop in stops if stop[0].machine.yarn and stop[0].machine.cylinder]:
         _summarize(stops, findings)
 
 
@@ -51,39 +53,49 @@ def _evaluate_stop(
     event: Event, break_s: float, swing_nm: float, findings: Findings
 ) -> tuple[Reading, Reading]:
     machine, speed_rad_s = event.machine, event.window.speed_rad_s
-    speed_m_s = machine.surface_speed_m_s(speed_rad_s)
+    speed_m_s = machine.surface_speed_m_s(speed_rad_s) if machine.cylinder else None
+    transient.note_method(event, findings)
     measure = partial(_measure, break_s, _STOPPED_SHARE * speed_rad_s)
     curves = transient.predicted_curves(event, machine)
     transient.check_chains(event, curves, findings)
     measured, predicted = measure(event.measured), transient.predict(event, measure)
-    bounds_nm = transient.valid_bounds_nm(brake_loads(machine, speed_m_s), predicted)
+    bounds_nm = {}
+    if event.by_theory:
+        bounds_nm = transient.valid_bounds_nm(brake_loads(machine, speed_m_s), predicted)
 
     key: Key = ("stopping_time_s", None)
     stopping = event.reading(
         key, "stopping time", "s", measured[key], event.timing_u_s, event.speed
     )
     findings.add(judge(stopping, predicted[key]))
-    allowed_s = braking_need(machine, speed_m_s).allowed_s
-    origin = f"the time allowed by the yarn reserve at {speed_m_s:.3g} m/s"
-    findings.checks.append(check_limit(stopping, None, allowed_s, origin))
-    for link in event.torques:
-        peak = transient.peak_reading(event, link, measured["peak_torque_nm", link], swing_nm)
-        findings.add(judge(peak, predicted["peak_torque_nm", link], bounds_nm.get(link)))
+    allowed_s = None
+    if speed_m_s and machine.yarn:
+        allowed_s = braking_need(machine, speed_m_s).allowed_s
+        origin = f"the time allowed by the yarn reserve at {speed_m_s:.3g} m/s"
+        findings.checks.append(check_limit(stopping, None, allowed_s, origin))
+    for link in event.loads:
+        peak = transient.peak_reading(
+            event,
+            link,
+            measured["peak", link],
+            swing_nm * (event.loads[link].spec.measures == "torque"),
+        )
+        findings.add(judge(peak, predicted["peak", link], bounds_nm.get(link)))
 
-    acted_s = event.switched_s("brake", True) or event.switched_s("motor", False)
+    brakes = [output for output, safe_level in safe_levels(machine).items() if safe_level]
+    motors = [motor.fed_by for motor in machine.motors]
+    acted_s = event.switched_s(True, *brakes) or event.switched_s(False, *motors)
     delay_s, u_s = (acted_s or math.nan) - break_s, event.speed.channel.dt_s or 0.0
     reaction = event.reading(("reaction_delay_s", None), "reaction delay", "s", delay_s, u_s)
     findings.readings.append(reaction)
 
     moments = {
         "yarn break": break_s,
-        "brake on" if machine.brake else "motor off": acted_s,
-        "time allowed": break_s + allowed_s,
+        "brake on" if brakes else "motor off": acted_s,
+        "time allowed": allowed_s and break_s + allowed_s,
     }
-    span_s = (
-        -0.01,
-        min(1.15 * max(allowed_s, stopping.value or 0.0), event.window.end_s - break_s),
-    )
+    longest_s = max(allowed_s or 0.0, stopping.value or math.inf)
+    span_s = (-0.01, min(1.15 * longest_s, event.window.end_s - break_s))
     caption = "The prediction starts from the recorded switching times of motor, clutch and brake."
     findings.plots.append(
         transient.oscillogram(
@@ -101,7 +113,7 @@ def _measure(break_s: float, stopped_rad_s: float, curves: Curves) -> dict[Key, 
     if len(moving) and moving[-1] + 1 < len(speeds):
         pair = [moving[-1] + 1, moving[-1]]
         stopped_s = float(np.interp(stopped_rad_s, speeds[pair], times_s[pair]))
-    return transient.peak_torques(curves) | {("stopping_time_s", None): stopped_s - break_s}
+    return transient.peaks(curves) | {("stopping_time_s", None): stopped_s - break_s}
 
 
 def _summarize(stops: list[tuple[Event, Reading, Reading]], findings: Findings) -> None:

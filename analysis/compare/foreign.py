@@ -75,7 +75,7 @@ def compare_recording(
         _FINDERS[event](scene)
         run = _as_run(scene, event, rates_hz[0])
         judged = Findings("", channels=summarize_channels(run))
-        EVALUATORS[_EXPERIMENTS[event]].evaluate([run], judged)
+        EVALUATORS[_EXPERIMENTS[event]].apply([run], judged, None)
     _adopt(judged, scene, findings)
     facts = tuple(machine_facts(run.manifest).items())
     findings.settings += [chains, TextTable("Machine", ("Key", "Value"), facts)]

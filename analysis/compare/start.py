@@ -13,6 +13,7 @@ from analysis.compare.transient import Curves, Event, Key
 from analysis.compare.verdict import judge
 from analysis.findings import Findings, TextTable
 from analysis.machine import Machine, train_of
+from analysis.machine.scenario import Replay
 from analysis.numbers import shown, with_uncertainty
 from analysis.runs import Run
 from analysis.signals import first_crossing_s, fit_modes
@@ -21,6 +22,7 @@ from analysis.theory.modes import damped_frequencies_hz
 
 QUANTITIES = (
     "peak_torque_nm",
+    "peak_force_n",
     "running_torque_nm",
     "overload_factor",
     "run_up_time_s",
@@ -33,31 +35,41 @@ _FEWEST_PERIODS = 2
 _TIME_BASE_SHARE = 1e-4
 
 
-def evaluate(runs: Sequence[Run], findings: Findings) -> None:
+def evaluate(runs: Sequence[Run], findings: Findings, replay: Replay | None) -> None:
     for run in runs:
         for window in run.windows("start"):
-            _evaluate_start(transient.recorded_event(run, window, from_rest=True), findings)
+            event = transient.recorded_event(run, window, replay, from_rest=True)
+            _evaluate_start(event, findings)
     _compare_cases(findings)
 
 
 def _evaluate_start(event: Event, findings: Findings) -> None:
-    motor_s, clutch_s = event.switched_s("motor", True), event.switched_s("clutch", True)
+    machine, train = event.machine, train_of(event.machine)
+    motor_s = event.switched_s(True, *(motor.fed_by for motor in machine.motors))
     if motor_s is None:
         findings.warnings.append(f"{event.case}: the motor_on line never rose; check its wiring")
         return
-    direct = clutch_s is None or clutch_s < motor_s
-    began_s = max(motor_s, clutch_s or motor_s)
+    switched_s = [time_s for time_s in event.moments().values() if time_s > motor_s]
+    closed = event.by_theory and not switched_s  # a direct start, which has a bound and modes
+    began_s = max(motor_s, event.switched_s(True, "clutch") or motor_s)
+    transient.note_method(event, findings)
     measure = partial(_measure, began_s)
     curves = transient.predicted_curves(event, event.machine)
     transient.check_chains(event, curves, findings)
     measured, predicted = measure(event.measured), transient.predict(event, measure)
-    ideal = start_loads(event.machine)
-    bounds_nm = transient.valid_bounds_nm(ideal, predicted) if direct else {}
+    ideal = start_loads(machine) if closed else None
+    bounds_nm = transient.valid_bounds_nm(ideal, predicted) if ideal else {}
+    # A carriage's load comes and goes with its stroke, so it has no one running value.
+    steady_nm = (
+        {}
+        if machine.carriage
+        else dict(zip(train.link_names, train.running_torque_nm, strict=True))
+    )
 
-    for link, gauge in event.torques.items():
-        peak = transient.peak_reading(event, link, measured["peak_torque_nm", link])
-        findings.add(judge(peak, predicted["peak_torque_nm", link], bounds_nm.get(link)))
-        if not ideal.links[link].running_nm:
+    for link, gauge in event.loads.items():
+        peak = transient.peak_reading(event, link, measured["peak", link])
+        findings.add(judge(peak, predicted["peak", link], bounds_nm.get(link)))
+        if not steady_nm.get(link):
             continue
         key: Key = ("running_torque_nm", link)
         running_nm = measured[key]
@@ -68,7 +80,7 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
         key = ("overload_factor", link)
         u = measured[key] * (peak.uncertainty or 0.0) / (peak.value or math.nan)
         reading = event.reading(key, "overload factor", "", measured[key], abs(u), gauge)
-        bound = bounds_nm[link] / ideal.links[link].running_nm if link in bounds_nm else None
+        bound = bounds_nm[link] / abs(steady_nm[link]) if link in bounds_nm else None
         findings.add(judge(reading, predicted[key], bound))
 
     key = ("run_up_time_s", None)
@@ -77,25 +89,26 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
     u_s = math.hypot(event.timing_u_s, late - early)
     reading = event.reading(key, "run-up time", "s", measured[key], u_s, event.speed)
     findings.add(judge(reading, predicted[key]))
-    if direct and event.torques:
+    if closed and event.loads:
         _compare_frequencies(event, findings)
 
-    moments = {"motor on": motor_s, "clutch on": clutch_s}
+    moments = event.moments()
     draw = partial(transient.oscillogram, event, curves)
     whole_s = (-0.02, event.window.end_s - motor_s)
-    caption = "The prediction is the staged solution with the machine file's damping and delays."
+    method = "the staged solution" if event.by_theory else "simulated,"
+    caption = f"The prediction is {method} with the machine file's damping and delays."
     findings.plots.append(draw("the whole start", motor_s, whole_s, bounds_nm, moments, caption))
-    if direct:
+    if ideal:
         first_s = (-0.005, min(5 / ideal.modes_hz[0], whole_s[1]))
         caption = "The bound is the mean plus all modal amplitudes, for the undamped machine."
         findings.plots.append(draw("the first swings", motor_s, first_s, bounds_nm, {}, caption))
 
 
 def _measure(began_s: float, curves: Curves) -> dict[Key, float]:
-    values = transient.peak_torques(curves)
-    for link, channel in curves.torques.items():
+    values = transient.peaks(curves)
+    for link, channel in curves.loads.items():
         running_nm = values["running_torque_nm", link] = transient.final_level(channel)
-        values["overload_factor", link] = values["peak_torque_nm", link] / (running_nm or math.nan)
+        values["overload_factor", link] = values["peak", link] / abs(running_nm or math.nan)
     values["run_up_time_s", None] = _reached_s(curves, _RUN_UP_SHARE) - began_s
     return values
 
@@ -114,7 +127,7 @@ def _compare_frequencies(event: Event, findings: Findings) -> None:
     )
     last_share = min(0.8, 0.9 * knee_rad_s / event.window.speed_rad_s)
     from_s, to_s = _reached_s(event.measured, 0.08), _reached_s(event.measured, last_share)
-    channels = [gauge.channel for gauge in event.torques.values()]
+    channels = [gauge.channel for gauge in event.loads.values()]
     rows = [c.values[(c.times_s() > from_s) & (c.times_s() < to_s)] for c in channels]
     ringing = np.array([row[: min(map(len, rows))] for row in rows])
     found = []
@@ -139,7 +152,7 @@ def _compare_frequencies(event: Event, findings: Findings) -> None:
         mode, key = paired.get(index), ("natural_frequency_hz", f"mode {index + 1}")
         value, u = (mode.frequency_hz, mode.frequency_u_hz) if mode else (math.nan, math.nan)
         u = math.hypot(u, _TIME_BASE_SHARE * value)
-        reading = event.reading(key, "natural frequency", "Hz", value, u, *event.torques.values())
+        reading = event.reading(key, "natural frequency", "Hz", value, u, *event.loads.values())
         if estimate.value < lowest_hz:
             short = f"the run-up lasts less than {_FEWEST_PERIODS} periods of this mode"
             reading = replace(reading, value=None, doubts=(*reading.doubts, short))

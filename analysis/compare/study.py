@@ -8,6 +8,7 @@ from analysis.compare.channels import summarize_channels
 from analysis.compare.settings import settings_tables
 from analysis.compare.verdict import check_limit
 from analysis.findings import Findings, Reading
+from analysis.machine.scenario import Replay
 from analysis.plots import Panel, Plot, Trace
 from analysis.runs import Limit, Run
 from analysis.threads import one_thread
@@ -15,21 +16,29 @@ from analysis.threads import one_thread
 
 @dataclass(frozen=True)
 class Evaluator:
-    """`evaluate` adds to the findings. `quantities` are the keys that limits may name."""
+    """`evaluate(runs, findings)` adds to the findings. `quantities` are the keys that limits may
+    name. With `takes_replay` it gets a third argument: the simulator's `replay`, or None."""
 
-    evaluate: Callable[[Sequence[Run], Findings], None]
+    evaluate: Callable[..., None]
     quantities: tuple[str, ...] = ()
+    takes_replay: bool = False
+
+    def apply(self, runs: Sequence[Run], findings: Findings, replay: Replay | None) -> None:
+        with one_thread():
+            self.evaluate(runs, findings, *[replay][: self.takes_replay])
 
 
 EVALUATORS = {
-    "start": Evaluator(start.evaluate, start.QUANTITIES),
-    "brake": Evaluator(brake.evaluate, brake.QUANTITIES),
+    "start": Evaluator(start.evaluate, start.QUANTITIES, takes_replay=True),
+    "brake": Evaluator(brake.evaluate, brake.QUANTITIES, takes_replay=True),
     "impact": Evaluator(impact.evaluate, impact.QUANTITIES),
     "endurance": Evaluator(endurance.evaluate, endurance.QUANTITIES),
 }
 
 
-def evaluate_runs(runs: Sequence[Run], evaluator: Evaluator | None = None) -> Findings:
+def evaluate_runs(
+    runs: Sequence[Run], evaluator: Evaluator | None = None, replay: Replay | None = None
+) -> Findings:
     """Without an evaluator for their experiment, the runs are shown but not judged."""
     first = runs[0].manifest
     findings = Findings(first.title, simulated=any(run.manifest.simulated for run in runs))
@@ -42,8 +51,7 @@ def evaluate_runs(runs: Sequence[Run], evaluator: Evaluator | None = None) -> Fi
         findings.warnings += [f"{run.manifest.case}: {text}" for text in run.recording.warnings]
     evaluator = evaluator or EVALUATORS.get(first.experiment)
     if evaluator:
-        with one_thread():
-            evaluator.evaluate(runs, findings)
+        evaluator.apply(runs, findings, replay)
     has_plots = bool(findings.plots)
     for run in runs:
         if not has_plots or run.manifest.outcome != "completed":

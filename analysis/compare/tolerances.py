@@ -11,7 +11,17 @@ from analysis.userfiles import flattened
 
 K = TypeVar("K", bound=Hashable)
 
-DRIVE_TABLES = ("motor", "mass", "link", "clutch", "brake")
+DRIVE_TABLES = (
+    "motor",
+    "mass",
+    "link",
+    "clutch",
+    "brake",
+    "extra_motor",
+    "friction",
+    "carriage",
+    "takeup",
+)
 NEEDLE_TABLES = ("needle",)
 
 # Which tolerance applies to a key, by the key's ending; the first match counts.
@@ -22,7 +32,13 @@ _TOLERANCE_OF = {
     "_n_m": "stiffness_percent",
     "_nm_s_rad": "damping_percent",
     "log_decrement": "damping_percent",
+    "_n_s_m": "damping_percent",
     "friction_angle_deg": "friction_percent",
+    "friction_coefficient": "friction_percent",
+    "worm_locking_factor": "friction_percent",
+    "worm_efficiency": "friction_percent",
+    "_rad_s": None,
+    "_m_s": None,
     "_nm": "torque_percent",
     "_n": "torque_percent",
     "_s": "timing_percent",
@@ -62,7 +78,10 @@ def _inputs(
         tolerance = next((t for ending, t in _TOLERANCE_OF.items() if key.endswith(ending)), None)
         if tolerance is None:
             continue
+        lossless = (-1, 1) if ".worm_" in key else ()
         for value in dict.fromkeys(own[key] for own in values if own.get(key)):
+            if value in lossless:
+                continue
             yield (
                 key,
                 [

@@ -2,53 +2,60 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from analysis.compare.chain import sampling_error, speed_flags, through_chain
-from analysis.compare.channels import Gauge, edges_s, gauges, note_flags, speed_gauge
+from analysis.compare.channels import Gauge, gauges, note_flags, speed_gauge
+from analysis.compare.conditions import recorded_scenario
+from analysis.compare.response import beyond_theory, staged_response
 from analysis.compare.tolerances import DRIVE_TABLES, propagate
 from analysis.compare.verdict import Estimate
+from analysis.errors import InputError
 from analysis.findings import Findings, Reading
 from analysis.machine import Machine, train_of
+from analysis.machine.scenario import FIELD, Replay, Scenario
 from analysis.plots import Panel, Plot, Trace
 from analysis.records import Channel
 from analysis.runs import Run, Window
 from analysis.theory.drive import DriveLoads
 from analysis.theory.modes import shortest_half_wave_s
-from analysis.theory.schedule import ACTUATORS, Scenario, Switch
-from analysis.theory.staged import solve
 
 Key = tuple[str, str | None]
 
 _STEADY_S = 0.1
-_RESTING_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
     """Measured or predicted; the same measures apply to both."""
 
-    torques: dict[str, Channel]
+    loads: dict[str, Channel]
     speed: Channel
 
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """Switching times come from the sampled lines, never from when a command was sent."""
+    """`loads` has the gauges on links, carriage pins and fabric. `respond` predicts the event."""
 
     case: str
     machine: Machine
     window: Window
     scenario: Scenario
-    torques: dict[str, Gauge]
+    loads: dict[str, Gauge]
     speed: Gauge
     doubts: tuple[str, ...]
+    respond: Replay
+
+    @property
+    def by_theory(self) -> bool:
+        return self.respond is staged_response
 
     @property
     def measured(self) -> Curves:
-        return Curves({k: gauge.channel for k, gauge in self.torques.items()}, self.speed.channel)
+        return Curves({k: gauge.channel for k, gauge in self.loads.items()}, self.speed.channel)
 
     @property
     def timing_u_s(self) -> float:
@@ -56,9 +63,23 @@ class Event:
         lag_s = math.sqrt(2) / (2 * math.pi * (self.speed.spec.bandwidth_hz or math.inf))
         return (self.speed.channel.dt_s or 0.0) + lag_s + self.speed.spec.delay_s
 
-    def switched_s(self, actuator: str, on: bool) -> float | None:
-        times_s = [s.time_s for s in self.scenario.switches if (s.actuator, s.on) == (actuator, on)]
-        return self.window.start_s + times_s[0] if times_s else None
+    def switched_s(self, on: bool, *outputs: str) -> float | None:
+        """When the first of these outputs went on, or off."""
+        switches = (s for s in self.scenario.switches if s.output in outputs)
+        return min(
+            (self.window.start_s + s.time_s for s in switches if bool(s.level) == on), default=None
+        )
+
+    def moments(self) -> dict[str, float]:
+        """The time of each switching, by what it does."""
+        found: dict[str, float] = {}
+        for switch in sorted(self.scenario.switches, key=lambda s: s.time_s):
+            state = {0.0: "off", 1.0: "on"}.get(
+                round(switch.level, 2), f"{100 * switch.level:.0f} %"
+            )
+            label = "new speed" if switch.output == FIELD else f"{switch.output} {state}"
+            found.setdefault(label, self.window.start_s + switch.time_s)
+        return found
 
     def reading(
         self, key: Key, label: str, unit: str, value: float, u: float, *used: Gauge
@@ -69,61 +90,49 @@ class Event:
         return Reading(self.case, *key, label, unit, value, u, doubts)
 
 
-def recorded_event(run: Run, window: Window, *, from_rest: bool) -> Event:
+def recorded_event(run: Run, window: Window, replay: Replay | None, *, from_rest: bool) -> Event:
     machine = run.manifest.machine
     train = train_of(machine)
-    torques = {gauge.spec.of or "": gauge for gauge in gauges(run, window, "torque")}
-    on_at_first, switches = set(), []
-    doubts: list[str] = []
-    for actuator in ACTUATORS:
-        for line in gauges(run, window, f"{actuator}_on")[:1]:
-            doubts += line.doubts
-            if line.channel.values[0] > 0.5:
-                on_at_first.add(actuator)
-            switches += [
-                Switch(t - window.start_s, actuator, on) for t, on in edges_s(line.channel)
-            ]
-    wound_nm = None
-    if from_rest:
-        # Friction keeps some twist from the last stop. That is an initial condition, not a fit.
-        resting = max(1, round(_RESTING_S * run.manifest.rate_hz))
-        first = {link: float(g.channel.values[:resting].mean()) for link, g in torques.items()}
-        wound_nm = tuple(np.nan_to_num([first.get(link, 0.0) for link in train.link_names]))
-    scenario = Scenario(
-        0.0 if from_rest else window.speed_rad_s,
-        train.field_speed_rad_s(window.speed_rad_s),
-        frozenset(on_at_first),
-        tuple(switches),
-        wound_nm,
-    )
-    speed = speed_gauge(run, window, train)
-    return Event(run.manifest.case, machine, window, scenario, torques, speed, tuple(doubts))
+    loads = {g.spec.of or "": g for kind in ("torque", "force") for g in gauges(run, window, kind)}
+    scenario, doubts = recorded_scenario(run, window, train, from_rest=from_rest)
+    respond = replay if (beyond := beyond_theory(machine, scenario)) else staged_response
+    if respond is None:
+        raise InputError(
+            f"theory has no closed form for {', '.join(beyond)}; give replay=simulator.replay "
+            "to compare with a simulated prediction"
+        )
+    speed, case = speed_gauge(run, window, train), run.manifest.case
+    return Event(case, machine, window, scenario, loads, speed, tuple(doubts), respond)
+
+
+def note_method(event: Event, findings: Findings) -> None:
+    if beyond := beyond_theory(event.machine, event.scenario):
+        text = f"theory has no closed form for {', '.join(beyond)}, so the prediction is simulated"
+        if findings.simulated:
+            text += "; as the stand is simulated too, agreement tests the rig and not the model"
+        if text not in findings.warnings:
+            findings.warnings.append(text)
 
 
 def predicted_curves(event: Event, machine: Machine) -> Curves:
-    """The staged solution with the file's damping, ramps, delays and slip line."""
-    train, window = train_of(machine), event.window
-    history = solve(train, event.scenario, lambda _: window.end_s - window.start_s)
-    times_s = history.times_s + window.start_s
-    torques = {
-        link: Channel(
-            link, history.torques_nm[train.link_names.index(link)], uneven_times_s=times_s
-        )
-        for link in event.torques
-    }
-    speed = history.speeds_rad_s[train.mass_names.index(event.speed.spec.of)]
-    return Curves(torques, Channel("speed", speed, uneven_times_s=times_s))
+    response = event.respond(machine, event.scenario, event.window.end_s - event.window.start_s)
+    curve = partial(Channel, uneven_times_s=response.times_s + event.window.start_s)
+    speed = curve("speed", response.speeds_rad_s[event.speed.spec.of or ""])
+    return Curves({part: curve(part, response.loads[part]) for part in event.loads}, speed)
 
 
 def predict(event: Event, measure: Callable[[Curves], Mapping[Key, float]]) -> dict[Key, Estimate]:
-    return propagate(lambda m: measure(predicted_curves(event, m)), DRIVE_TABLES, event.machine)
+    found = propagate(lambda m: measure(predicted_curves(event, m)), DRIVE_TABLES, event.machine)
+    if event.by_theory:
+        return found
+    return {key: replace(estimate, method="simulated") for key, estimate in found.items()}
 
 
 def check_chains(event: Event, predicted: Curves, findings: Findings) -> None:
     """Pass the predicted torques through each chain, to learn how far it misreads their peak."""
     half_wave_s = shortest_half_wave_s(train_of(event.machine))
-    for link, gauge in event.torques.items():
-        curve, rate_hz = predicted.torques[link], 1 / (gauge.channel.dt_s or math.nan)
+    for link, gauge in event.loads.items():
+        curve, rate_hz = predicted.loads[link], 1 / (gauge.channel.dt_s or math.nan)
         dt_s = half_wave_s / 48
         times_s = np.arange(event.window.start_s, event.window.end_s, dt_s)
         truth = np.interp(times_s, curve.times_s(), curve.values)
@@ -134,16 +143,18 @@ def check_chains(event: Event, predicted: Curves, findings: Findings) -> None:
         note_flags(findings, event.case, gauge)
 
 
-def peak_torques(curves: Curves) -> dict[Key, float]:
-    return {("peak_torque_nm", k): float(np.abs(c.values).max()) for k, c in curves.torques.items()}
+def peaks(curves: Curves) -> dict[Key, float]:
+    return {("peak", part): float(np.abs(c.values).max()) for part, c in curves.loads.items()}
 
 
-def peak_reading(event: Event, link: str, peak_nm: float, swing_nm: float = 0.0) -> Reading:
-    """`swing_nm` is how much the drive was still ringing when the event began."""
-    gauge = event.torques[link]
+def peak_reading(event: Event, part: str, peak: float, swing: float = 0.0) -> Reading:
+    """`swing` is how much the drive was still ringing when the event began."""
+    gauge = event.loads[part]
     shares = (gauge.accuracy, gauge.chain_error)
-    u_nm = math.hypot(*(peak_nm * share for share in shares), 3 * gauge.noise, swing_nm)
-    return event.reading(("peak_torque_nm", link), "peak torque", "N·m", peak_nm, u_nm, gauge)
+    u = math.hypot(*(peak * share for share in shares), 3 * gauge.noise, swing)
+    key = "peak_torque_nm" if gauge.spec.measures == "torque" else "peak_force_n"
+    label = f"peak {gauge.spec.measures}"
+    return event.reading((key, part), label, gauge.spec.unit or "", peak, u, gauge)
 
 
 def valid_bounds_nm(ideal: DriveLoads, predicted: Mapping[Key, Estimate]) -> dict[str, float]:
@@ -151,7 +162,7 @@ def valid_bounds_nm(ideal: DriveLoads, predicted: Mapping[Key, Estimate]) -> dic
     return {
         link: load.bound_nm
         for link, load in ideal.links.items()
-        if (peak := predicted.get(("peak_torque_nm", link))) and peak.value <= load.bound_nm * 1.001
+        if (peak := predicted.get(("peak", link))) and peak.value <= load.bound_nm * 1.001
     }
 
 
@@ -180,13 +191,13 @@ def oscillogram(
         return Trace("measured", x, y) if measured else Trace("predicted", x, y, "predicted")
 
     panels = []
-    for link, gauge in event.torques.items():
-        traces = [trace(gauge.channel, True), trace(predicted.torques[link], False)]
+    for link, gauge in event.loads.items():
+        traces = [trace(gauge.channel, True), trace(predicted.loads[link], False)]
         if link in bounds_nm:
-            values = predicted.torques[link].values
+            values = predicted.loads[link].values
             level = math.copysign(bounds_nm[link], values[np.abs(values).argmax()])
             traces.append(Trace("upper bound", 1e3 * np.array(span_s), [level] * 2, "bound"))
-        panels.append(Panel(f"{link} torque, N·m", tuple(traces)))
+        panels.append(Panel(f"{link} {gauge.spec.measures}, {gauge.spec.unit}", tuple(traces)))
     speeds = (trace(event.speed.channel, True), trace(predicted.speed, False))
     panels.append(Panel(f"{event.speed.spec.of} speed, rad/s", speeds, measures="speed"))
     marks = {name: time_s - origin_s for name, time_s in moments.items() if time_s is not None}

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from analysis.findings import Check, Comparison, Reading, Verdict
+from analysis.findings import Check, Comparison, Method, Reading, Verdict
 
 # Beyond this share of the prediction, an overlap of the two intervals shows next to nothing.
 _WIDEST_USEFUL = 0.2
@@ -15,11 +15,14 @@ class Estimate:
 
     value: float
     uncertainty: float
+    method: Method = "theory"
 
 
 def judge(reading: Reading, predicted: Estimate, bound: float | None = None) -> Comparison:
     verdict, reason = _verdict(reading, predicted)
-    return Comparison(reading, predicted.value, predicted.uncertainty, bound, verdict, reason)
+    return Comparison(
+        reading, predicted.value, predicted.uncertainty, bound, verdict, reason, predicted.method
+    )
 
 
 def _verdict(reading: Reading, predicted: Estimate) -> tuple[Verdict, str]:
@@ -28,7 +31,7 @@ def _verdict(reading: Reading, predicted: Estimate) -> tuple[Verdict, str]:
     if reading.value is None or reading.uncertainty is None:
         return "inconclusive", "it could not be measured in this record"
     if not math.isfinite(predicted.value + predicted.uncertainty) or not predicted.value:
-        return "inconclusive", "theory gives no value throughout the machine file's tolerances"
+        return "inconclusive", "there is no prediction throughout the machine file's tolerances"
     gap = (reading.value - predicted.value) / abs(predicted.value)
     allowed = math.hypot(reading.uncertainty, predicted.uncertainty) / abs(predicted.value)
     off = f"{100 * gap:+.1f} %".replace("-0.0", "+0.0")

@@ -1,9 +1,10 @@
 """Machine descriptions: the physics that theory and simulator both start from."""
 
 from analysis.machine.channels import ChannelSpec
+from analysis.machine.elements import Actuator
 from analysis.machine.loading import load_machine, preset_names, with_values
 from analysis.machine.model import Machine
-from analysis.machine.parts import Actuator, Cylinder, Mount, Needle, Yarn
+from analysis.machine.parts import Cylinder, Mount, Needle, Yarn
 from analysis.machine.train import Train, train_of
 
 __all__ = [

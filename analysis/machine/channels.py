@@ -8,14 +8,21 @@ from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from analysis.machine.model import Machine
+from analysis.machine.outputs import outputs_of
 from analysis.userfiles import Name, NonNegative, Percent, Positive, Section, suggestion
 
 Measured = Literal[
     "torque",
     "speed",
+    "force",
+    "position",
+    "diameter",
     "force_x",
     "force_y",
+    "level",
+    "frequency",
     "contact",
+    "output_on",
     "motor_on",
     "clutch_on",
     "brake_on",
@@ -24,11 +31,19 @@ Measured = Literal[
     "emergency_stop_clear",
 ]
 
-_ANALOG_UNITS = {"torque": "N·m", "speed": "rad/s", "force_x": "N", "force_y": "N"}
+SWITCHING: tuple[Measured, ...] = (
+    *("motor_on", "clutch_on", "brake_on", "output_on", "level", "frequency"),
+)
+GAUGES: tuple[Measured, ...] = ("torque", "force", "force_x", "force_y")
+
+_ANALOG_UNITS = {"torque": "N·m", "speed": "rad/s", "level": "%", "frequency": "Hz"}
+_ANALOG_UNITS |= {"force": "N", "force_x": "N", "force_y": "N", "position": "m", "diameter": "m"}
+_PARTS = {"torque": "link", "speed": "mass", "force": "carriage, or fabric", "position": "carriage"}
+_PARTS |= {"level": "output", "output_on": "output"}
 
 
 class ChannelSpec(Section):
-    """`of` names the link of a torque or the mass of a speed. `full_scale` is in the channel's
+    """`of` names the link, mass, carriage or output that it is on. `full_scale` is in the channel's
     unit. The chain is a resonant sensor, a second-order Butterworth filter and a pure delay.
     A channel without `accuracy_percent` (95 %, of the reading) counts as not calibrated."""
 
@@ -48,14 +63,20 @@ class ChannelSpec(Section):
         return _ANALOG_UNITS.get(self.measures)
 
     @property
+    def output(self) -> str | None:
+        """The output whose switching it shows."""
+        if self.measures in ("level", "output_on"):
+            return self.of
+        return self.measures.removesuffix("_on") if self.measures.endswith("_on") else None
+
+    @property
     def clip_level(self) -> float:
         """A magnitude from here up counts as the converter's rail."""
         return 0.999 * (self.full_scale or math.inf)
 
     @model_validator(mode="after")
     def _check_completeness(self) -> Self:
-        if self.measures in ("torque", "speed") and self.of is None:
-            part = "link" if self.measures == "torque" else "mass"
+        if (part := _PARTS.get(self.measures)) and self.of is None:
             raise ValueError(f"a {self.measures} channel needs `of`, the name of its {part}")
         if self.unit and self.full_scale is None:
             raise ValueError(f"an analog channel needs full_scale, in {self.unit}")
@@ -63,11 +84,19 @@ class ChannelSpec(Section):
 
 
 def check_parts(specs: Sequence[ChannelSpec], machine: Machine, source: str) -> None:
-    """Refuse channels on a link or mass that the machine does not have."""
-    parts = {"torque": [x.name for x in machine.link], "speed": [x.name for x in machine.mass]}
+    """Refuse channels on a part that the machine does not have."""
+    outputs = list(outputs_of(machine))
+    parts = {"torque": machine.torque_names, "force": machine.force_names}
+    parts |= {
+        "speed": [x.name for x in machine.mass],
+        "position": [x.name for x in machine.carriage],
+    }
+    parts |= {"level": outputs, "output_on": outputs}
     for spec in specs:
-        if (names := parts.get(spec.measures)) and spec.of not in names:
+        if (names := parts.get(spec.measures)) is not None and spec.of not in names:
             raise InputError(
                 f"{source}: channel.{spec.name}.of: machine {machine.name!r} has no "
                 f"{spec.of!r}; {suggestion(spec.of or '', names)}"
             )
+        if spec.measures == "diameter" and not machine.takeup:
+            raise InputError(f"{source}: channel.{spec.name}: {machine.name!r} has no [takeup]")

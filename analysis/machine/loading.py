@@ -44,9 +44,10 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> None:
     head, _, rest = key.partition(".")
     if not rest:
         data[head] = value
-    elif head in ("mass", "link") and isinstance(data.get(head), list):
+    elif isinstance(data.get(head), list):
         name, _, field = rest.rpartition(".")
-        next((table for table in data[head] if table["name"] == name), data)[field] = value
+        tables = (table for table in data[head] if isinstance(table, dict))
+        next((table for table in tables if table["name"] == name), data)[field] = value
     else:
         if not isinstance(data.get(head), dict):
             data[head] = {}

@@ -1,55 +1,11 @@
-"""The tables of a machine file. Drive quantities are referred to the motor shaft."""
+"""The tables of a machine file that describe knitting, and how well the file is known."""
 
 import math
 from typing import Annotated
 
 from pydantic import Field
 
-from analysis.userfiles import Name, NonNegative, Percent, Positive, Section
-
-
-class Mass(Section):
-    name: Name
-    inertia_kg_m2: Positive
-    resistance_nm: NonNegative = 0.0
-
-
-class Link(Section):
-    name: Name
-    between: Annotated[list[Name], Field(min_length=2, max_length=2)]
-    stiffness_nm_rad: Positive
-    damping_nm_s_rad: NonNegative = 0.0
-
-
-class Actuator(Section):
-    """After `delay_s` the torque ramps up over `rise_s`, or down over `release_s`."""
-
-    delay_s: NonNegative = 0.0
-    rise_s: NonNegative = 0.0
-    release_s: NonNegative = 0.0
-
-
-class Motor(Actuator):
-    """Gives its starting torque until the slip line, which falls to zero at the field's speed."""
-
-    mass: Name
-    start_torque_nm: Positive
-    rated_torque_nm: Positive | None = None
-    slip_percent: Annotated[float, Field(ge=0.1, le=50)] = 5.0
-    supply_hz: Positive = 50.0
-    coast_drag_nm: NonNegative = 0.0
-
-
-class Clutch(Actuator):
-    """A friction clutch in series with a link: the link carries no more than its capacity."""
-
-    link: Name
-    capacity_nm: Positive
-
-
-class Brake(Actuator):
-    mass: Name
-    torque_nm: Positive
+from analysis.userfiles import NonNegative, Percent, Positive, Section
 
 
 class Cylinder(Section):

@@ -1,144 +1,183 @@
 """A machine's drive train as arrays. It holds no law of motion: each solver brings its own."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
+from analysis.machine.elements import Actuator
+from analysis.machine.ideal import idealised, nonlinear_elements
+from analysis.machine.layout import Layout, layout_of, reached
 from analysis.machine.model import Machine
-from analysis.machine.parts import Actuator
+from analysis.machine.motor_curve import MotorCurve, curve_of
 
 Vector = NDArray[np.float64]
-
-# A common ratio for cage motors, used when the file gives no rated torque.
-_START_OVER_RATED_TORQUE = 2.2
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class Train:
-    """Links point away from the motor, so a driving torque is positive in each of them."""
+    """Masses are referred to the motor shaft; a link's values are those at its own shaft.
 
-    name: str
+    Links point away from the motor, so a driving torque is positive in each of them.
+    """
+
+    machine: Machine
+    layout: Layout
     mass_names: tuple[str, ...]
     link_names: tuple[str, ...]
     inertia_kg_m2: Vector
     resistance_nm: Vector
-    upstream: NDArray[np.int64]
-    downstream: NDArray[np.int64]
-    beyond: NDArray[np.bool_]  # [link, mass]: the mass is driven through the link
-    stiffness_nm_rad: Vector
+    load_nm: Vector  # the resistance, with the mean drag of carriages and take-up
+    braking_nm: Vector  # of the brakes on the output "brake"
+    incidence: Vector  # [link, mass]: a link twists at this times the speeds
+    stiffness_nm_rad: Vector  # infinite for a rigid mesh
     damping_nm_s_rad: Vector
+    preload_nm: Vector
+    running_torque_nm: Vector
+    running_load_nm: float  # what the motors on the main drive give together
+    curves: tuple[MotorCurve, ...]  # of those motors, the main one first
+    constant_torque: bool
     motor_mass: int
     far_mass: int
-    start_torque_nm: float
-    slip_slope_nm_s_rad: float | None  # None: constant torque at any speed
-    field_rad_s_per_hz: float
-    coast_drag_nm: float
+    driven: Mask  # what stays coupled to the far mass once the clutches are open
+    resisting: Mask  # what friction or a brake can hold still
     clutch_link: int | None
-    clutch_capacity_nm: float
-    brake_mass: int | None
-    brake_torque_nm: float
     actuators: dict[str, Actuator]
+    nonlinear: tuple[str, ...]
 
     @property
-    def running_torque_nm(self) -> Vector:
-        return self.beyond @ self.resistance_nm
+    def name(self) -> str:
+        return self.machine.name
 
     @property
-    def resisting(self) -> NDArray[np.bool_]:
-        """The masses that friction or the brake can hold still."""
-        braked = np.arange(len(self.mass_names)) == self.brake_mass
-        return np.asarray((self.resistance_nm > 0) | braked)
+    def start_torque_nm(self) -> float:
+        return sum(curve.start_nm for curve in self.curves)
 
     @property
-    def driven(self) -> NDArray[np.bool_]:
-        """The masses behind the clutch, or all of them where there is none."""
-        if self.clutch_link is None:
-            return np.ones(len(self.mass_names), bool)
-        return np.asarray(self.beyond[self.clutch_link])
+    def slip_slope_nm_s_rad(self) -> float | None:
+        """None for a motor that gives the same torque at any speed."""
+        return None if self.constant_torque else sum(c.slope_nm_s_rad for c in self.curves)
+
+    @property
+    def field_rad_s_per_hz(self) -> float:
+        return self.curves[0].field_rad_s / self.machine.motor.supply_hz
 
     def field_speed_rad_s(self, speed_rad_s: float) -> float:
         """The field speed at which the loaded machine settles at `speed_rad_s`."""
-        slope = self.slip_slope_nm_s_rad
-        return speed_rad_s + (float(self.resistance_nm.sum()) / slope if slope else 0.0)
+        if (slope := self.slip_slope_nm_s_rad) is None:
+            return speed_rad_s
+        main = self.curves[0]
+        return speed_rad_s + main.lag_rad_s(self.running_load_nm * main.slope_nm_s_rad / slope)
 
     def run_up_speed_rad_s(self, speed_rad_s: float) -> float:
         """Where a start ends. A slip line only approaches its final speed, so 99 % has to do."""
-        return speed_rad_s * (0.99 if self.slip_slope_nm_s_rad else 1.0)
+        return speed_rad_s * (1.0 if self.constant_torque else 0.99)
 
     def quickest_start_s(self, speed_rad_s: float) -> float:
         """The rotor's run-up by itself. Behind soft links a start ends that soon, mid-swing."""
         return float(self.inertia_kg_m2[self.motor_mass]) * speed_rad_s / self.start_torque_nm
 
-    def check_can_start(self) -> None:
-        load_nm = self.resistance_nm.sum()
-        if self.start_torque_nm <= load_nm:
-            raise InputError(
-                f"machine {self.name!r} cannot start: motor.start_torque_nm "
-                f"({self.start_torque_nm:g}) must exceed the total resistance ({load_nm:g} N·m)"
-            )
-        self.check_clutch_holds()
-
-    def check_clutch_holds(self) -> None:
-        if self.clutch_link is None:
-            return
-        load_nm = self.running_torque_nm[self.clutch_link]
-        if self.clutch_capacity_nm <= load_nm:
-            raise InputError(
-                f"machine {self.name!r} cannot run: clutch.capacity_nm "
-                f"({self.clutch_capacity_nm:g}) must exceed the load behind it ({load_nm:g} N·m)"
-            )
-
-    def check_can_stop(self) -> None:
-        if not self.resisting[self.driven].any():
-            raise InputError(
-                f"machine {self.name!r} would never stop: give a driven mass a resistance_nm, "
-                "or add a [brake]"
-            )
-
 
 def train_of(machine: Machine, *, ideal: bool = False) -> Train:
-    """`ideal` leaves out damping, the slip line, drag, and all delays and ramps."""
-    masses = [mass.name for mass in machine.mass]
+    """`ideal` leaves out damping, backlash, the motor's curve, drag, and all delays and ramps."""
+    machine = idealised(machine) if ideal else machine
+    layout, masses = layout_of(machine), [mass.name for mass in machine.mass]
     links = [link.name for link in machine.link]
-    upstream, downstream = np.zeros((2, len(links)), dtype=np.int64)
-    beyond = np.zeros((len(links), len(masses)), dtype=bool)
-    for name, link in machine.feeding_links().items():
-        index, driven = links.index(link.name), masses.index(name)
-        driving = masses.index(link.between[0] if link.between[1] == name else link.between[1])
-        upstream[index], downstream[index] = driving, driven
-        beyond[:, driven] = beyond[:, driving]
-        beyond[index, driven] = True
-
-    motor, clutch, brake = machine.motor, machine.clutch, machine.brake
-    field_rad_s = machine.speed_rad_s / (1 - motor.slip_percent / 100)
-    rated_nm = motor.rated_torque_nm or motor.start_torque_nm / _START_OVER_RATED_TORQUE
-    resistance_nm = np.array([mass.resistance_nm for mass in machine.mass])
-    depth = beyond.sum(axis=0)
-    clutch_link = links.index(clutch.link) if clutch else None
-    candidates = np.flatnonzero(depth if clutch_link is None else beyond[clutch_link])
-    parts = {"motor": motor, "clutch": clutch, "brake": brake}
+    share = np.array([layout.share[name] for name in masses])
+    incidence = np.zeros((len(links), len(masses)))
+    for row, joint in zip(incidence, layout.joints, strict=True):
+        for name, factor in ((joint.up, joint.up_factor), (joint.down, -joint.down_factor)):
+            if name:
+                row[masses.index(name)] = factor
+    resistance_nm = share * [mass.resistance_nm for mass in machine.mass]
+    load_nm = resistance_nm + _mechanism_loads_nm(machine, layout)
+    braking_nm, brakes = np.zeros(len(masses)), [f for f in machine.frictions if f.mass]
+    for brake in (brake for brake in brakes if brake.fed_by == "brake"):
+        braking_nm[masses.index(brake.mass or "")] += brake.full_nm
+    stiffness_nm_rad = np.array([link.stiffness_nm_rad or math.inf for link in machine.link])
+    motors = [motor for motor in machine.motors if motor.fed_by == "motor"]
+    curves = tuple(curve_of(m, machine.speed_rad_s, layout.share[m.mass]) for m in motors)
+    giving = np.zeros(len(masses))
+    for motor, curve in zip(motors, curves, strict=True):
+        giving[masses.index(motor.mass)] += curve.slope_nm_s_rad
+    running_nm, total_nm = _statics(layout, masses, incidence, load_nm, giving / giving.sum())
+    far = _far_mass(machine, layout, dict(zip(masses, load_nm, strict=True)))
+    coupled = [j for j in layout.carrying if not (j.friction and j.friction.fed_by)]
+    driven = reached([far], coupled, driving=True)
+    main_brake = next((brake for brake in brakes if brake.fed_by == "brake"), None)
+    parts = {"motor": machine.motor, "clutch": machine.clutch, "brake": main_brake}
     return Train(
-        name=machine.name,
+        machine=machine,
+        layout=layout,
         mass_names=tuple(masses),
         link_names=tuple(links),
-        inertia_kg_m2=np.array([mass.inertia_kg_m2 for mass in machine.mass]),
+        inertia_kg_m2=share**2 * [mass.inertia_kg_m2 for mass in machine.mass],
         resistance_nm=resistance_nm,
-        upstream=upstream,
-        downstream=downstream,
-        beyond=beyond,
-        stiffness_nm_rad=np.array([link.stiffness_nm_rad for link in machine.link]),
-        damping_nm_s_rad=np.array([0.0 if ideal else x.damping_nm_s_rad for x in machine.link]),
-        motor_mass=masses.index(motor.mass),
-        far_mass=int(max(candidates, key=lambda mass: (depth[mass], resistance_nm[mass]))),
-        start_torque_nm=motor.start_torque_nm,
-        slip_slope_nm_s_rad=None if ideal else rated_nm / (field_rad_s - machine.speed_rad_s),
-        field_rad_s_per_hz=field_rad_s / motor.supply_hz,
-        coast_drag_nm=0.0 if ideal else motor.coast_drag_nm,
-        clutch_link=clutch_link,
-        clutch_capacity_nm=clutch.capacity_nm if clutch else 0.0,
-        brake_mass=masses.index(brake.mass) if brake else None,
-        brake_torque_nm=brake.torque_nm if brake else 0.0,
-        actuators={name: Actuator() if ideal or not part else part for name, part in parts.items()},
+        load_nm=load_nm,
+        braking_nm=braking_nm * share,
+        incidence=incidence,
+        stiffness_nm_rad=stiffness_nm_rad,
+        damping_nm_s_rad=np.array([link.damping_nm_s_rad for link in machine.link]),
+        preload_nm=np.array([link.preload_nm for link in machine.link]),
+        running_torque_nm=running_nm,
+        running_load_nm=total_nm,
+        curves=curves,
+        constant_torque=ideal,
+        motor_mass=masses.index(machine.motor.mass),
+        far_mass=masses.index(far),
+        driven=np.array([name in driven for name in masses]),
+        resisting=(load_nm > 0) | [any(b.mass == name for b in brakes) for name in masses],
+        clutch_link=links.index(machine.clutch.link) if machine.clutch else None,
+        actuators={name: part or Actuator() for name, part in parts.items()},
+        nonlinear=tuple(nonlinear_elements(machine)),
+    )
+
+
+def _mechanism_loads_nm(machine: Machine, layout: Layout) -> Vector:
+    loads_nm = dict.fromkeys((mass.name for mass in machine.mass), 0.0)
+    for carriage in machine.carriage:
+        radius_m = carriage.radius_m or 0.0
+        travel = (carriage.stroke_m + 2 * radius_m) / (carriage.stroke_m + math.pi * radius_m)
+        power_w = carriage.friction_n * carriage.speed_m_s * travel
+        loads_nm[carriage.mass] += power_w / machine.speed_rad_s
+    if takeup := machine.takeup:
+        # The taut fabric pulls the machine along, so only the clutch's slip is a loss.
+        turning = layout.share[takeup.mass] / takeup.ratio
+        winding = 2 * takeup.fabric_speed_m_s / takeup.present_diameter_m / machine.speed_rad_s
+        loads_nm[takeup.mass] += takeup.slip_torque_nm * max(0.0, turning - winding)
+    return np.array(list(loads_nm.values()))
+
+
+def _statics(
+    layout: Layout, masses: list[str], incidence: Vector, load_nm: Vector, giving: Vector
+) -> tuple[Vector, float]:
+    """Link torques in steady running, and the motors' total. `giving` is their split by mass."""
+    joints, carrying = layout.joints, layout.carrying
+    turning = np.array([name in layout.turning for name in masses])
+    stiffest = max((j.link.stiffness_nm_rad or 0.0) * j.down_factor**2 for j in joints) or 1.0
+    stiffness = np.array(
+        [(j.link.stiffness_nm_rad or stiffest / j.down_factor**2) * (j in carrying) for j in joints]
+    )
+    pulling = incidence.copy()
+    for row, joint in zip(pulling, joints, strict=True):
+        row[row > 0] /= joint.link.worm_efficiency or 1.0
+    per_angle = (stiffness[:, None] * incidence)[:, turning]
+    # Unknowns: the angle of each turning mass but the first, and the motors' torque.
+    balance = np.column_stack([pulling.T[turning] @ per_angle[:, 1:], -giving[turning]])
+    scale = np.abs(balance).max(axis=0)
+    solved = np.linalg.lstsq(balance / scale, -load_nm[turning], rcond=None)[0] / scale
+    torques_nm = per_angle[:, 1:] @ solved[:-1]
+    torques_nm[np.abs(torques_nm) < 1e-9 * np.abs(torques_nm).max(initial=0.0)] = 0.0
+    return torques_nm, float(solved[-1])
+
+
+def _far_mass(machine: Machine, layout: Layout, load_nm: dict[str, float]) -> str:
+    """The mass that stands for the machine: behind the clutch, loaded, and far from the motor."""
+    clutch = machine.clutch.link if machine.clutch else None
+    ahead = reached([machine.motor.mass], [j for j in layout.joints if j.link.name != clutch])
+    return machine.driven_mass or max(
+        (name for name in load_nm if name in layout.turning),
+        key=lambda x: (x not in ahead, load_nm[x] > 0, layout.depth[x], load_nm[x]),
     )

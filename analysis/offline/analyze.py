@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from analysis.findings import ChannelSummary, Findings
 from analysis.machine import Machine
 from analysis.machine.channels import check_parts
+from analysis.machine.scenario import Replay
 from analysis.offline.measured import Measured, measure
 from analysis.offline.measuring import Measuring, prepare
 from analysis.offline.opening import joined, open_recording, open_runs, select
@@ -28,18 +29,20 @@ def analyze(
     options: ReadOptions | None = None,
     measuring: Measuring | None = None,
     setup: Setup | None = None,
+    replay: Replay | None = None,
 ) -> Findings:
     """Measure a data file, or evaluate a run or study again from what it stores.
 
     With `machine`, runs are judged against it and not against the machine that they store. A data
-    file is judged against it too, and `setup` says how that file was recorded.
+    file is judged against it too, and `setup` says how that file was recorded. Runs that theory
+    does not cover need `replay=simulator.replay`.
     """
     path, options = Path(path), options or ReadOptions()
     measuring, setup = measuring or Measuring(), setup or Setup()
     if path.is_dir():
         if setup != Setup():
             raise InputError(f"{path}: a run knows its channels and chains; drop {setup.flags}")
-        findings = _analyze_runs(open_runs(path, options), channels, machine, measuring)
+        findings = _analyze_runs(open_runs(path, options), channels, machine, measuring, replay)
     else:
         setup.require(machine)
         findings = _analyze_file(path, channels, machine, options, measuring, setup)
@@ -94,7 +97,11 @@ def _survey(
 
 
 def _analyze_runs(
-    runs: list[Run], channels: Sequence[str], machine: Machine | None, measuring: Measuring
+    runs: list[Run],
+    channels: Sequence[str],
+    machine: Machine | None,
+    measuring: Measuring,
+    replay: Replay | None,
 ) -> Findings:
     if len({(run.manifest.experiment, run.manifest.title) for run in runs}) > 1:
         raise InputError(f"{runs[0].folder.parent}: its runs are of different plans; choose one")
@@ -106,7 +113,7 @@ def _analyze_runs(
         ]
     recording = joined(runs)
     kept = {(channel.group, channel.name) for channel in select(recording, channels).channels}
-    findings = evaluate_runs(runs)
+    findings = evaluate_runs(runs, replay=replay)
     findings.channels = [c for c in findings.channels if (c.group, c.name) in kept]
     if measuring != Measuring():
         analog = list(dict.fromkeys(c.name for c in recording.channels if c.unit))

@@ -1,15 +1,32 @@
-"""Each plot as a vector file, for a paper."""
+"""Each plot as a file, for a paper."""
 
 import re
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.findings import Findings
+from analysis.plots import Plot
 
 
 def check_figure_format(file_format: str) -> None:
     if file_format not in ("svg", "pdf"):
         raise InputError(f"--figure-format must be svg or pdf, not {file_format!r}")
+
+
+def check_new_plot(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    if path.exists():
+        raise InputError(f"{path}: it exists, and figures are never replaced; choose another name")
+
+
+def write_plot(path: Path, plot: Plot) -> Path:
+    from analysis.report.drawing import render
+
+    check_new_plot(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(render(plot, path.suffix.lower()[1:]))
+    return path
 
 
 def write_figures(folder: str | Path, findings: Findings, file_format: str = "svg") -> list[Path]:

@@ -12,7 +12,7 @@ from analysis.statistics import Assessment
 CHANNEL_HEADER = ("Group", "Channel", "Unit", "Peak", "Impacts", "Mean impact", "Flags")
 
 _MOST_NUMBERS = 20
-_FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of )+")
+_FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of |\(sim\.\))+")
 
 
 def headline(findings: Findings) -> str:
@@ -23,7 +23,7 @@ def headline(findings: Findings) -> str:
         for verdict in ("disagrees", "inconclusive", "agrees")
         if (count := counts[verdict])
     ]
-    sentences = [f"Comparisons with theory: {', '.join(parts)}."] if parts else []
+    sentences = [f"Comparisons with {_predictor(findings)}: {', '.join(parts)}."] if parts else []
     if findings.checks:
         met = sum(check.passed for check in findings.checks)
         sentences.append(f"Acceptance limits: {met} of {len(findings.checks)} met.")
@@ -38,7 +38,8 @@ def comparison_table(findings: Findings) -> TextTable:
             item.reading.title,
             item.reading.unit,
             with_uncertainty(item.reading.value, item.reading.uncertainty),
-            with_uncertainty(item.predicted, item.predicted_uncertainty),
+            with_uncertainty(item.predicted, item.predicted_uncertainty)
+            + " (sim.)" * (item.method == "simulated"),
             shown(item.bound),
             item.verdict,
             item.reason,
@@ -49,7 +50,9 @@ def comparison_table(findings: Findings) -> TextTable:
         "± is a 95 % half-width. Two values agree when they differ by no more than their two "
         "half-widths added in quadrature. The bound is that of the undamped, ideal machine."
     )
-    return TextTable("Comparison with theory", header, rows, caption)
+    if _predictor(findings) != "theory":
+        caption += " A prediction marked (sim.) is simulated, as theory has no closed form for it."
+    return TextTable(f"Comparison with {_predictor(findings)}", header, rows, caption)
 
 
 def limit_table(findings: Findings) -> TextTable:
@@ -135,6 +138,13 @@ def normality_text(found: Assessment) -> str:
         return MISSING
     p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
     return f"{'plausible' if test.plausible else 'rejected'} ({p_value})"
+
+
+def _predictor(findings: Findings) -> str:
+    methods = {comparison.method for comparison in findings.comparisons}
+    if "simulated" not in methods:
+        return "theory"
+    return "theory and simulation" if "theory" in methods else "simulation"
 
 
 def _limit_text(check: Check) -> str:

@@ -26,7 +26,7 @@ def braking_need(machine: Machine, speed_m_s: float | None = None) -> BrakingNee
     # Slowing uniformly, the machine knits yarn at half the initial rate.
     allowed_s = 2 * yarn.reserve_m / (yarn.reserve_factor * yarn_m_s)
     momentum_nm_s = float(train.inertia_kg_m2[train.driven].sum()) * shaft_rad_s
-    resistance_nm = float(train.resistance_nm[train.driven].sum())
+    resistance_nm = float(train.load_nm[train.driven].sum())
     return BrakingNeed(
         speed_m_s=surface_m_s,
         allowed_s=allowed_s,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.machine import Machine, Train, train_of
+from analysis.machine.feasible import check_can_run, check_can_start, check_can_stop
 from analysis.machine.rest import RestWatch
 from analysis.machine.train import Vector
 from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
@@ -56,7 +57,7 @@ def expected_peaks_nm(
 
 
 def _start(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> History:
-    train.check_can_start()
+    check_can_start(train)
     direct = clutch_delay_s is None or train.clutch_link is None
     scenario = start_scenario(train, speed_rad_s, None if direct else clutch_delay_s)
     watched = train.motor_mass if direct else train.far_mass
@@ -74,8 +75,8 @@ def _start(train: Train, speed_rad_s: float, clutch_delay_s: float | None) -> Hi
 
 def _stop(train: Train, speed_rad_s: float) -> tuple[History, float]:
     """The history, and the time to rest."""
-    train.check_clutch_holds()
-    train.check_can_stop()
+    check_can_run(train)
+    check_can_stop(train)
     scenario = stop_scenario(train, speed_rad_s)
     watch = RestWatch(train, speed_rad_s)
     history = solve(train, scenario, lambda piece: watch.end_s(piece.times_s, piece.speeds_rad_s))
@@ -104,7 +105,7 @@ def _loads(train: Train, history: History, duration_s: float) -> DriveLoads:
     bounds_nm = event_bound_nm(train, history)
     for index, name in enumerate(train.link_names):
         magnitudes_nm = np.abs(history.torques_nm[index])
-        peak_nm, running_nm = float(magnitudes_nm.max()), float(train.running_torque_nm[index])
+        peak_nm, running_nm = float(magnitudes_nm.max()), abs(float(train.running_torque_nm[index]))
         links[name] = LinkLoad(
             running_nm=running_nm,
             bound_nm=float(bounds_nm[index]),

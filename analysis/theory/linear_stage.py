@@ -40,12 +40,6 @@ def speed_slice(train: Train) -> slice:
     return slice(len(train.link_names), len(train.link_names) + len(train.mass_names))
 
 
-def incidence(train: Train) -> Vector:
-    """B: +1 at each link's driving mass and -1 at its driven one."""
-    identity = np.eye(len(train.mass_names))
-    return identity[train.upstream] - identity[train.downstream]
-
-
 def linear_stage(
     train: Train, regime: Regime, level_rates_per_s: Vector, field_speed_rad_s: float
 ) -> LinearStage:
@@ -57,11 +51,11 @@ def linear_stage(
     system[-4:-1] = np.outer(level_rates_per_s, one)
     exits: list[tuple[Vector, Regime]] = []
 
-    twist_rate = incidence(train) @ speed
+    twist_rate = train.incidence @ speed
     torque = spring + train.damping_nm_s_rad[:, None] * twist_rate
     system[:links] = train.stiffness_nm_rad[:, None] * twist_rate
-    if (k := train.clutch_link) is not None:
-        capacity = train.clutch_capacity_nm * clutch_level
+    if train.machine.clutch and (k := train.clutch_link) is not None:
+        capacity = train.machine.clutch.capacity_nm * clutch_level
         if regime.clutch == 0:
             exits += [(capacity - way * torque[k], replace(regime, clutch=way)) for way in (1, -1)]
         else:
@@ -83,12 +77,11 @@ def linear_stage(
         else:
             exits.append((regime.motor * line - limit, replace(regime, motor=0)))
 
-    net = -incidence(train).T @ torque
+    net = -train.incidence.T @ torque
     net[train.motor_mass] += drive
     friction = np.outer(train.resistance_nm, one)
-    friction[train.motor_mass] += train.coast_drag_nm * (one - motor_level)
-    if train.brake_mass is not None:
-        friction[train.brake_mass] += train.brake_torque_nm * brake_level
+    friction[train.motor_mass] += train.machine.motor.coast_drag_nm * (one - motor_level)
+    friction += np.outer(train.braking_nm, brake_level)
     for i, direction in enumerate(regime.masses):
         if direction == 0:
             exits += [(friction[i] - way * net[i], regime.with_mass(i, way)) for way in (1, -1)]

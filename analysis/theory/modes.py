@@ -1,10 +1,12 @@
 """Natural modes of a stage, and the bound that the sum of their amplitudes gives."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.machine import Train
 from analysis.machine.train import Vector
-from analysis.theory.linear_stage import LinearStage, Regime, incidence, linear_stage
+from analysis.theory.linear_stage import LinearStage, Regime, linear_stage
 
 
 def undamped_modes(train: Train, regime: Regime) -> tuple[Vector, Vector]:
@@ -12,7 +14,7 @@ def undamped_modes(train: Train, regime: Regime) -> tuple[Vector, Vector]:
     root_stiffness = np.sqrt(train.stiffness_nm_rad)
     if regime.clutch:
         root_stiffness[train.clutch_link] = 0.0
-    coupling = root_stiffness[:, None] * incidence(train)
+    coupling = root_stiffness[:, None] * train.incidence
     mobility = np.abs(regime.masses) / train.inertia_kg_m2
     squares, shapes = np.linalg.eigh(coupling * mobility @ coupling.T)
     swinging = squares > 1e-12 * max(squares[-1], 0.0)
@@ -32,7 +34,13 @@ def damped_frequencies_hz(train: Train) -> Vector:
 
 def shortest_half_wave_s(train: Train) -> float:
     """Half a period of the highest mode: the briefest event that a torque chain must follow."""
-    return 0.5 / float(max(damped_frequencies_hz(train), default=1.0))
+    if not train.nonlinear:
+        return 0.5 / float(max(damped_frequencies_hz(train), default=1.0))
+    machine = train.machine
+    stiffness = np.array([x.stop_stiffness_nm_rad or x.stiffness_nm_rad or 0 for x in machine.link])
+    beta = undamped_modes(replace(train, stiffness_nm_rad=stiffness), all_moving(train))[0]
+    pins = [(x.pin_stop_stiffness_n_m or x.pin_stiffness_n_m) / x.mass_kg for x in machine.carriage]
+    return float(np.pi / max([*beta, *np.sqrt(pins), 2 * np.pi]))
 
 
 def modal_bound_nm(train: Train, stage: LinearStage, state: Vector) -> Vector:

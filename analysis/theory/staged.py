@@ -14,10 +14,11 @@ from scipy.optimize import brentq
 
 from analysis.errors import InputError
 from analysis.machine import Train
+from analysis.machine.scenario import Scenario
 from analysis.machine.train import Vector
 from analysis.theory.linear_stage import LinearStage, Regime, linear_stage, speed_slice
 from analysis.theory.modes import all_moving, undamped_modes
-from analysis.theory.schedule import Scenario, Span, spans
+from analysis.theory.schedule import Span, spans
 from analysis.threads import one_thread
 
 # A sampled sine then misses at most 1 - cos(pi/96) = 0.05 % of its amplitude.
@@ -53,11 +54,28 @@ class History:
     stages: tuple[Stage, ...]
 
 
+class NoClosedFormError(InputError):
+    """The machine has elements that make its stages non-linear."""
+
+    def __init__(self, train: Train) -> None:
+        self.elements = train.nonlinear
+        super().__init__(
+            f"theory has no closed form for machine {train.name!r}, because of "
+            f"{', '.join(train.nonlinear)}; `knitrig simulate` gives a simulated prediction"
+        )
+
+
+def require_closed_form(train: Train) -> None:
+    if train.nonlinear:
+        raise NoClosedFormError(train)
+
+
 def solve(
     train: Train, scenario: Scenario, end_s: Callable[[Piece], float], step_s: float = 1e-3
 ) -> History:
     """The motion from time zero, sampled every `step_s` or more often. `end_s` sees each piece
     and says when the history ends."""
+    require_closed_form(train)
     with one_thread():
         return _collect(train, _pieces(train, scenario, step_s), end_s)
 
@@ -90,7 +108,9 @@ def _pieces(train: Train, scenario: Scenario, step_s: float) -> Iterator[Piece]:
     speeds = speed_slice(train)
     running = scenario.speed_rad_s > 0
     state = np.ones(speeds.stop + 4)
-    state[: speeds.start] = scenario.wound_nm or train.running_torque_nm * running
+    state[: speeds.start] = scenario.wound_nm or (
+        train.running_torque_nm if running else train.preload_nm
+    )
     state[speeds] = scenario.speed_rad_s
     regime = Regime(tuple(int(running or not held) for held in train.resisting))
     # The instant before the first switch counts too, as a clutch may unload its link at once.

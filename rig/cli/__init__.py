@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig.cli import data, models, runs, stands
+from rig.cli import data, runs, simulate, stands, theory
 from rig.cli.output import guarded
 
 app = typer.Typer(
@@ -19,8 +19,8 @@ _COMMANDS: list[Callable[..., None]] = [runs.demo, runs.run, *data.COMMANDS]
 _COMMANDS += [stands.init, stands.check, stands.stop, stands.reset]
 for _command in _COMMANDS:
     app.command()(guarded(_command))
-app.add_typer(models.theory, name="theory")
-app.add_typer(models.simulate, name="simulate")
+app.add_typer(theory.theory, name="theory")
+app.add_typer(simulate.simulate, name="simulate")
 app.add_typer(stands.sim, name="sim")
 
 

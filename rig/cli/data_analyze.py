@@ -48,6 +48,10 @@ def analyze(
     check_figure_format(figure_format := (figure_format or "svg").lower())
     settings: dict[str, Any] = {"options": options, "measuring": measuring, "setup": setup}
     settings |= {"channels": channels or (), "machine": load_machine(machine) if machine else None}
+    if any(path.is_dir() for path in paths):
+        from simulator import replay
+
+        settings["replay"] = replay
     output = Output(as_json)
     if paths[1:] or offline.is_collection(paths[0]):
         with progress() as show:

@@ -4,7 +4,7 @@ import functools
 import json
 import sys
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
@@ -32,7 +32,19 @@ _VERDICT_STYLES = {
     "failed": "bold red",
     "inconclusive": "yellow",
 }
-_PLAIN = {"·": "*", "±": "+/-", "–": "-", "≤": "<=", "≥": ">=", "µ": "u", "“": '"', "”": '"'}
+_PLAIN = {
+    "·": "*",
+    "±": "+/-",
+    "–": "-",
+    "≤": "<=",
+    "≥": ">=",
+    "µ": "u",
+    "²": "2",
+    "³": "3",
+    "⁴": "4",
+    "“": '"',
+    "”": '"',
+}
 
 
 def guarded(command: Callable[P, None]) -> Callable[P, None]:
@@ -99,6 +111,16 @@ class Output:
             grid.add_row(*(Text(self._printable(c), _VERDICT_STYLES.get(c, "")) for c in row))
         self.say(f"\n{table.title}")
         Console(file=self._stream, width=None if self._stream.isatty() else 160).print(grid)
+
+    def figures(self, title: str, values: Mapping[str, float | None]) -> None:
+        """Each under the words and the unit that its key holds."""
+        from analysis.findings import TextTable
+        from analysis.keys import words_and_unit
+        from analysis.numbers import shown
+
+        named = [(*words_and_unit(key), shown(value, 5)) for key, value in values.items()]
+        rows = tuple((words, text, unit) for words, unit, text in named)
+        self.table(TextTable(title, ("Quantity", "Value", "Unit"), rows))
 
     def findings(self, findings: "Findings") -> None:
         from analysis.findings import TextTable

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from serial.tools.list_ports import comports
 
+from analysis.machine.channels import GAUGES
 from drivers import Clock, DeviceError, Inputs
 from drivers.interfaces import Block
 from drivers.modbus import ModbusError, ModbusMaster, ModbusRefusalError, Port
@@ -17,7 +18,7 @@ from rig.control.connect import connect, open_bus
 from rig.control.devices import Devices
 from rig.files.stand import Stand, load_stand
 from rig.files.wiring import Bus, Drive, Input, Output, StandChannel
-from rig.safety.interlocks import CONTACTS, FEWEST_FROZEN, GAUGES, unsafe_contacts
+from rig.safety.interlocks import CONTACTS, FEWEST_FROZEN, unsafe_contacts
 from rig.safety.latch import Latch
 from rig.safety.ownership import StandBusyError, owning
 from rig.safety.preflight import missing_dead_man, unwatched

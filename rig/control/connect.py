@@ -16,7 +16,7 @@ from rig.control.connect_daq import make_daq, ni_settings
 from rig.control.devices import Devices
 from rig.files.stand import Stand
 from rig.files.wiring import Bus, Input, Output
-from rig.safety.stop import SAFE_LEVELS, attempt_all
+from rig.safety.stop import attempt_all
 
 W = TypeVar("W", Input, Output)
 Masters = Callable[[str | None], ModbusMaster]
@@ -83,7 +83,9 @@ def connect(
             raise InputError(f"{source}: {error}") from None
         stack.callback(daq.close)
         buses = tuple(masters.values())
-        yield Devices(clock, real_time, daq, motor, outputs, inputs, dead_man, buses)
+        yield Devices(
+            clock, real_time, daq, motor, outputs, inputs, dead_man, buses, stand.safe_levels
+        )
 
 
 def _profile(stand: Stand, source: Path) -> DriveProfile:
@@ -138,8 +140,8 @@ def _dead_man(stand: Stand, source: Path, master: Masters) -> DeadMan | None:
 
     safe_levels = {}
     for name, output in stand.output.items():
-        if name in SAFE_LEVELS and output.terminal is None:
+        if name in stand.safe_levels and output.terminal is None:
             raise ValueError(f"the NI watchdog cannot drop output.{name}, which is no NI line")
         if output.terminal:
-            safe_levels[output.terminal] = bool(SAFE_LEVELS.get(name, 0)) != output.inverted
+            safe_levels[output.terminal] = bool(stand.safe_levels.get(name, 0)) != output.inverted
     return NiWatchdog(ni_settings(stand, source), table.terminal or "", safe_levels, table.hold_s)

@@ -19,6 +19,7 @@ class Devices:
     inputs: tuple[Inputs, ...]
     dead_man: DeadMan | None
     buses: tuple[ModbusMaster, ...]
+    safe_levels: Mapping[str, float]
 
     def write(self, levels: Mapping[str, float]) -> None:
         for bank in self.outputs:

@@ -2,11 +2,12 @@
 
 import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.machine.sequence import Sequences
 from analysis.runs import Manifest
 from drivers import DeviceError
 from drivers.interfaces import Nullable, Shuntable
@@ -20,7 +21,7 @@ from rig.recording.recorder import Recorder
 from rig.safety.arming import refusals
 from rig.safety.interrupts import StopRequest
 from rig.safety.states import RunState, StopRequestedError, TripError
-from rig.safety.stop import SAFE_LEVELS, attempt_all, stop_and_release, verify_stop
+from rig.safety.stop import attempt_all, stop_and_release, verify_stop
 from rig.safety.supervisor import Rules, Supervisor
 
 # A virtual clock stands still while the disk catches up, so no sample can be lost by waiting.
@@ -34,6 +35,7 @@ class Job:
     channels: Sequence[StandChannel]
     rules: Rules
     procedure: Callable[[Rig], None]
+    sequences: Sequences = field(default_factory=Sequences)
 
 
 def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopRequest) -> Manifest:
@@ -48,7 +50,7 @@ def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopReque
         supervisor.enable()
         state.enter("running")
         thread = ProcedureThread()
-        rig = Rig(supervisor, thread, job.rules.limits.speed_rad_s)
+        rig = Rig(supervisor, thread, job.sequences)
         meanwhile = supervisor.step if devices.real_time else supervisor.heed_requests
         thread.serve(partial(job.procedure, rig), meanwhile, job.rules.limits.procedure_s)
     except BaseException as error:
@@ -73,7 +75,7 @@ def _begin_sampling(
         raise TripError("; ".join(problems))
     if devices.dead_man:
         devices.dead_man.arm()
-    devices.write({**SAFE_LEVELS, "yarn_trip": 0.0})
+    devices.write({**devices.safe_levels, "yarn_trip": 0.0})
     if doubts := verify_stop(devices):  # or closing the dead-man contact could engage the clutch
         raise TripError("; ".join(doubts))
     daq = devices.daq

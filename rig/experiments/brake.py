@@ -4,10 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from analysis import Machine, braking_need
 from analysis.compare import EVALUATORS
 from rig.control.rig import Rig
-from rig.experiments.experiment import Demands, Experiment, Settings
+from rig.experiments.experiment import DRIVE_CHANNELS, Demands, Experiment, Settings
 
 
 class BrakeSettings(Settings):
@@ -17,25 +16,22 @@ class BrakeSettings(Settings):
     def demands(self) -> Demands:
         return Demands((self.speed_m_s,), clutch_delay_s=0.0)
 
-    def check(self, machine: Machine) -> None:
-        braking_need(machine, self.speed_m_s)
-
 
 def brake(rig: Rig, settings: BrakeSettings) -> None:
     rig.run_up(settings.speed_m_s)
-    rig.engage_clutch()  # waits for its full capacity, which sets how long it takes to let go
+    if not settings.start_sequence:
+        rig.engage_clutch()  # waits for its full capacity, which sets how long it takes to let go
     rig.wait(settings.steady_s)
     with rig.window("stop"):
         rig.trip_yarn_feeler()
         rig.wait_for("yarn_break")
-        rig.stop()
-        rig.wait_for_rest()
+        rig.run_down()
 
 
 EXPERIMENT = Experiment(
     BrakeSettings,
     brake,
-    records=("torque", "motor_on", "clutch_on", "brake_on", "yarn_break"),
-    needs=("motor_on", "clutch_on", "brake_on", "yarn_break"),
+    records=(*DRIVE_CHANNELS, "yarn_break"),
+    needs=("output_on", "yarn_break"),
     evaluator=EVALUATORS["brake"],
 )

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from analysis.compare import Evaluator
 from analysis.machine import Machine
-from analysis.machine.channels import Measured
-from analysis.userfiles import Section
+from analysis.machine.channels import SWITCHING, Measured
+from analysis.machine.sequence import Sequences, Step
 from rig.control.rig import Rig
+
+DRIVE_CHANNELS: tuple[Measured, ...] = ("torque", "force", "position", "diameter", *SWITCHING)
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,23 @@ class Demands:
     clutch_delay_s: float | None = None
 
 
-class Settings(Section):
+class Settings(Sequences):
     """The base of an experiment's `[settings]` table. Declare fields as for pydantic."""
 
     def demands(self) -> Demands:
         return Demands()
+
+    def stored(self) -> dict[str, Any]:
+        """For a run's manifest: every setting, and of each step only what it does."""
+        sequences = set(Sequences.model_fields)
+        steps = self.model_dump(mode="json", include=sequences, exclude_defaults=True)
+        return self.model_dump(mode="json", exclude=sequences) | steps
+
+    def planned_steps(self, machine: Machine) -> list[Step]:
+        """From rest to speed and back, as preflight expects it."""
+        start = self.start_steps(machine, self.demands().clutch_delay_s)
+        turns_s = [min(carriage.cycle_s, 60.0) for carriage in machine.carriage]
+        return [*start, Step(wait_s=max([0.4, *turns_s])), *self.stop_steps(machine)]
 
     def check(self, machine: Machine) -> None:
         """Raise InputError if the machine cannot do this. Called before anything moves."""
@@ -36,11 +50,12 @@ S = TypeVar("S", bound=Settings)
 @dataclass(frozen=True)
 class Experiment(Generic[S]):
     """`records` are the kinds of channel to acquire, besides speed; `needs` are those of them
-    without which the experiment makes no sense. The runner stops the stand afterwards."""
+    without which the experiment makes no sense, where "output_on" asks for a channel on each of
+    the machine's outputs. The runner stops the stand afterwards."""
 
     settings: type[S]
     procedure: Callable[[Rig, S], None]
     rate_hz: float = 20_000.0
-    records: tuple[Measured, ...] = ("torque", "motor_on", "clutch_on", "brake_on")
+    records: tuple[Measured, ...] = DRIVE_CHANNELS
     needs: tuple[Measured, ...] = ()
     evaluator: Evaluator | None = None

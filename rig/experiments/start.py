@@ -1,4 +1,4 @@
-"""Start-up loads: a direct start, or the clutch engaged once the motor is already turning."""
+"""Start-up loads: a direct start, a clutch that follows the motor, or any start sequence."""
 
 from typing import Annotated
 
@@ -6,6 +6,7 @@ from pydantic import Field
 
 from analysis import InputError, Machine
 from analysis.compare import EVALUATORS
+from analysis.machine.outputs import outputs_of
 from rig.control.rig import Rig
 from rig.experiments.experiment import Demands, Experiment, Settings
 
@@ -19,28 +20,22 @@ class StartSettings(Settings):
         return Demands((self.speed_m_s,), self.clutch_delay_s)
 
     def check(self, machine: Machine) -> None:
-        if self.clutch_delay_s is not None and machine.clutch is None:
+        if self.clutch_delay_s is not None and self.start_sequence:
+            raise InputError("clutch_delay_s has no use beside a start_sequence; remove either")
+        if self.clutch_delay_s is not None and "clutch" not in outputs_of(machine):
             raise InputError(f"clutch_delay_s needs a [clutch] in machine {machine.name!r}")
 
 
 def start(rig: Rig, settings: StartSettings) -> None:
     rig.set_speed(settings.speed_m_s)
     with rig.window("start"):
-        rig.release_brake()
-        if settings.clutch_delay_s is None:
-            rig.engage_clutch()
-            rig.start_motor()
-        else:
-            rig.start_motor()
-            rig.wait(settings.clutch_delay_s)
-            rig.engage_clutch(wait=False)
-        rig.wait_for_speed()
+        rig.follow(settings.start_steps(rig.machine, settings.clutch_delay_s))
         rig.wait(settings.steady_s)
 
 
 EXPERIMENT = Experiment(
     StartSettings,
     start,
-    needs=("torque", "motor_on", "clutch_on", "brake_on"),
+    needs=("torque", "output_on"),
     evaluator=EVALUATORS["start"],
 )

@@ -11,6 +11,8 @@ from pydantic import Field, model_validator
 
 from analysis.errors import InputError
 from analysis.machine import Machine, load_machine, train_of, with_values
+from analysis.machine.feasible import check_can_start, check_can_stop
+from analysis.machine.sequence import check_sequences
 from analysis.runs import Limit
 from analysis.userfiles import (
     Name,
@@ -118,8 +120,9 @@ def _resolve(table: CaseTable, file: PlanFile, experiment: Experiment[Any], path
         machine = with_values(with_values(machine, file.set, "set"), table.set, "set")
         settings = validate(experiment.settings, merged(file.settings, table.settings), "settings")
         train = train_of(machine)
-        train.check_can_start()
-        train.check_can_stop()
+        check_can_start(train)
+        check_can_stop(train)
+        check_sequences(machine, settings, brake_allowed=file.brake_against_motor)
         for speed_m_s in settings.demands().speeds_m_s:
             machine.shaft_speed_rad_s(speed_m_s)
         settings.check(machine)
@@ -133,7 +136,7 @@ def _check_limit(limit: Limit, plan: Plan) -> None:
         "case": [case.name for case in plan.cases],
     }
     if "torque" in limit.quantity or limit.quantity == "overload_factor":
-        choices["of"] = list(dict.fromkeys(x.name for c in plan.cases for x in c.machine.link))
+        choices["of"] = list(dict.fromkeys(x for c in plan.cases for x in c.machine.torque_names))
     for key, names in choices.items():
         if (name := getattr(limit, key)) is not None and name not in names:
             raise InputError(f"{key}: there is no {name!r}; {suggestion(name, names)}")

@@ -1,5 +1,6 @@
 """The stand file: devices, wiring, channels and limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -9,6 +10,8 @@ from pydantic import Field, model_validator
 from analysis.errors import InputError
 from analysis.machine import Machine, with_values
 from analysis.machine.channels import check_parts
+from analysis.machine.outputs import MOTOR
+from analysis.machine.sequence import Step
 from analysis.userfiles import (
     Name,
     Section,
@@ -27,7 +30,6 @@ from rig.files.wiring import (
     InputName,
     Limits,
     Output,
-    OutputName,
     StandChannel,
 )
 
@@ -54,7 +56,7 @@ class Stand(Section):
     bus: Annotated[list[Bus], Field(min_length=1)]
     drive: Drive
     daq: dict[str, Any]
-    output: dict[OutputName, Output] = Field(default_factory=dict)
+    output: dict[Name, Output] = Field(default_factory=dict)
     input: dict[InputName, Input] = Field(default_factory=dict)
     dead_man: DeadMan | None = None
     limits: Limits
@@ -66,8 +68,27 @@ class Stand(Section):
     def simulated(self) -> bool:
         return bool(self.simulation or self.served)
 
+    @property
+    def safe_levels(self) -> dict[str, float]:
+        """Of every output that acts on the drive."""
+        return {
+            name: float(name == "brake" if wired.safe_level is None else wired.safe_level)
+            for name, wired in self.output.items()
+            if name != "yarn_trip"
+        }
+
     @model_validator(mode="after")
     def _check_names(self) -> Self:
+        for name, safe_level in self.safe_levels.items():
+            if name == MOTOR:
+                raise ValueError("output.motor: the main motor is switched through [drive]")
+            if name not in ("clutch", "brake") and self.output[name].safe_level is None:
+                raise ValueError(
+                    f"output.{name}: give its safe_level, 1 for a brake and else 0; or for a "
+                    f"standard output, {suggestion(name, ['clutch', 'brake', 'yarn_trip'])}"
+                )
+            if name in ("clutch", "brake") and safe_level != (name == "brake"):
+                raise ValueError(f"output.{name}.safe_level cannot be {safe_level:g}; remove it")
         names, buses = [c.name for c in self.channel], [bus.name for bus in self.bus]
         require_unique("channel", names)
         require_unique("bus", buses)
@@ -118,12 +139,12 @@ class StandFile:
     def in_process(self) -> bool:
         return "simulation" in self.data
 
-    def resolve(self, machine: Machine | None = None) -> Stand:
+    def resolve(self, machine: Machine | None = None, steps: Sequence[Step] = ()) -> Stand:
         data = self.data
         if self.in_process:
             if machine is None:
                 raise InputError(f"{self.source}: a [simulation] stand has no devices to reach")
-            data = merged(standard_stand(machine), data)
+            data = merged(standard_stand(machine, steps), data)
         stand = validate(Stand, data, self.source)
         if machine:
             check_parts(stand.channel, machine, self.source)

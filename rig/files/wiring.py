@@ -10,7 +10,6 @@ from analysis.userfiles import Name, Positive, Section
 Unit = Annotated[int, Field(ge=1, le=247)]
 Terminal = Annotated[int, Field(ge=1, le=64)]
 
-OutputName = Literal["clutch", "brake", "yarn_trip"]
 InputName = Literal["guard_closed", "emergency_stop_clear", "yarn_break"]
 
 
@@ -55,11 +54,13 @@ class _Wired(Section):
 
 
 class Output(_Wired):
-    """`inverted`: the output is off, or at 0 V, when the thing is fully applied."""
+    """`inverted`: the output is off, or at 0 V, when the thing is fully applied. A stop sets
+    it to `safe_level`, which "clutch" (0) and "brake" (1) need not state."""
 
     driver: Literal["relay", "analog", "ni"]
     inverted: bool = False
     full_v: Annotated[float, Field(gt=0, le=10)] = 10.0
+    safe_level: Literal[0, 1] | None = None
 
 
 class Input(_Wired):

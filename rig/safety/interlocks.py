@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from analysis.machine.channels import GAUGES
 from drivers.interfaces import Block
 from rig.files.wiring import Limits, StandChannel
 from rig.safety.states import TripError
@@ -13,7 +14,6 @@ CONTACTS = {
     "guard_closed": (True, "the guard is open"),
     "emergency_stop_clear": (True, "the emergency stop is pressed"),
 }
-GAUGES = ("torque", "force_x", "force_y")
 # A live gauge is never so quiet that this many samples in a row are equal.
 FEWEST_FROZEN = 200
 # Contacts and commands to two devices cannot switch at quite the same instant.
@@ -26,19 +26,18 @@ def unsafe_contacts(levels: Mapping[str, bool], *, watch_yarn: bool) -> list[str
 
 
 class Interlocks:
-    """`opposed_lines` are those that, all high, mean that the motor works against the brake."""
+    """`opposed` has the groups of outputs that, all on, set a motor against a brake."""
 
     def __init__(
         self,
         channels: Sequence[StandChannel],
         limits: Limits,
         rate_hz: float,
-        opposed_lines: Sequence[str],
+        opposed: Sequence[Sequence[str]],
     ) -> None:
         self._channels, self._limits, self._rate_hz = channels, limits, rate_hz
-        kinds: list[str] = [channel.measures for channel in channels]
-        watchable = opposed_lines and set(opposed_lines) <= set(kinds)
-        self._opposed_rows = [kinds.index(line) for line in opposed_lines] if watchable else []
+        rows = {channel.output: row for row, channel in enumerate(channels)}
+        self._opposed_rows = [[rows[x] for x in group] for group in opposed if {*group} <= {*rows}]
         self._opposed_samples = 0
         self._last = np.full(len(channels), np.nan)
         self._frozen_samples = np.zeros(len(channels), dtype=int)
@@ -65,7 +64,7 @@ class Interlocks:
                 raise TripError(f"stale data: {channel.name} is frozen; its gauge may be dead")
 
         if self._opposed_rows:
-            opposed = bool((low[self._opposed_rows] > 0.5).all())
+            opposed = any((low[rows] > 0.5).all() for rows in self._opposed_rows)
             self._opposed_samples = (self._opposed_samples + samples) * opposed
             if self._opposed_samples > _OVERLAP_S * self._rate_hz:
                 raise TripError("the brake is on against the running motor; a contact may be stuck")

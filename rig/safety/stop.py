@@ -1,4 +1,4 @@
-"""The stop: motor off, clutch released, brake applied, and the proof of it."""
+"""The stop: motors off, clutches released, brakes applied, and the proof of it."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -6,17 +6,16 @@ from functools import partial
 from drivers import Motor, Outputs
 from rig.control.devices import Devices, share_of
 
-SAFE_LEVELS = {"clutch": 0.0, "brake": 1.0}
 # A drive's output takes a moment to die away after it has accepted the stop.
 _READ_BACKS, _READ_BACK_GAP_S = 3, 0.1
 
 
 def command_stop(devices: Devices) -> list[str]:
     """Try every device, whichever fail. Returns what went wrong."""
-    banks = [bank for bank in devices.outputs if share_of(bank, SAFE_LEVELS)]
+    banks = [bank for bank in devices.outputs if share_of(bank, devices.safe_levels)]
     # An open clutch frees the brake from the motor at once. Without one the motor must go first.
     first = [bank for bank in banks if "clutch" in bank.names]
-    writes = {bank: partial(bank.write, share_of(bank, SAFE_LEVELS)) for bank in banks}
+    writes = {bank: partial(bank.write, share_of(bank, devices.safe_levels)) for bank in banks}
     rest = [writes[bank] for bank in banks if bank not in first]
     if first:
         return attempt_all([writes[first[0]], *rest, devices.motor.stop])
@@ -26,7 +25,7 @@ def command_stop(devices: Devices) -> list[str]:
 def verify_stop(devices: Devices) -> list[str]:
     """What the devices' own read-back says against their being stopped."""
     checks = [partial(_motor_doubt, devices, devices.motor)]
-    checks += [partial(_output_doubt, bank) for bank in devices.outputs]
+    checks += [partial(_output_doubt, devices, bank) for bank in devices.outputs]
     return attempt_all(checks)
 
 
@@ -66,7 +65,9 @@ def _motor_doubt(devices: Devices, motor: Motor) -> str | None:
     return "the drive still reports that it runs"
 
 
-def _output_doubt(bank: Outputs) -> str | None:
+def _output_doubt(devices: Devices, bank: Outputs) -> str | None:
     levels = bank.read()
-    wrong = [name for name, safe in share_of(bank, SAFE_LEVELS).items() if levels[name] != safe]
+    wrong = [
+        name for name, safe in share_of(bank, devices.safe_levels).items() if levels[name] != safe
+    ]
     return "; ".join(f"the {name} output reads back as {levels[name]:g}" for name in wrong)

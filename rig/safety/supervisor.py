@@ -1,13 +1,13 @@
 """Watches a run block by block. The stand's time-outs are held off from here and nowhere else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from analysis.compare.channels import machine_speed_spec
 from analysis.machine import Machine, train_of
+from analysis.machine.outputs import braking_motors
+from analysis.machine.sequence import SpeedWait, speed_wait
 from drivers import Inputs
 from rig.control.acquisition import Acquisition
 from rig.control.devices import Devices
@@ -18,7 +18,6 @@ from rig.safety.states import StopRequestedError, TripError
 
 _DRIVE_POLL_S, _INPUT_POLL_S = 0.15, 0.1
 _REFRESHES_PER_HOLD = 3.5
-_REST_SHARE, _REST_HOLD_S, _REST_TIMEOUT_S = 0.005, 0.1, 60.0
 _STALL_SHARE = 0.5
 
 
@@ -49,19 +48,16 @@ class Supervisor:
     ) -> None:
         self.machine, self.devices, self.acquisition = machine, devices, acquisition
         self.steady_rad_s: float | None = None
-        self._rules, self._stop_request = rules, stop_request
+        self.drive_told_to_run = False
+        self.rules, self._stop_request = rules, stop_request
         train = train_of(machine)
         speed = machine_speed_spec(acquisition.channels, train)
         assert speed, "preflight refuses a stand without one"
         self._speed_name = speed.name
 
-        self.opposed: tuple[str, ...] = ()
-        if train.brake_mass is not None and not rules.brake_against_motor:
-            through_clutch = train.clutch_link is not None and train.driven[train.brake_mass]
-            self.opposed = ("motor", "brake", "clutch") if through_clutch else ("motor", "brake")
-        lines = [f"{name}_on" for name in self.opposed]
+        opposed = [] if rules.brake_against_motor else braking_motors(machine)
         self._interlocks = Interlocks(
-            acquisition.channels, rules.limits, acquisition.rate_hz, lines
+            acquisition.channels, rules.limits, acquisition.rate_hz, opposed
         )
         self._enabled = False
         self._chores = [
@@ -97,7 +93,7 @@ class Supervisor:
         self._interlocks.check(self.acquisition.block)
         if failure := self.acquisition.recorder.failure:
             raise TripError(failure)
-        if self.steady_rad_s and self.speed_rad_s < _STALL_SHARE * self.steady_rad_s:
+        if self.steady_rad_s and abs(self.speed_rad_s) < _STALL_SHARE * self.steady_rad_s:
             raise TripError(
                 f"the speed fell to {self.speed_rad_s:.1f} of {self.steady_rad_s:.1f} rad/s: "
                 "a jam, a dropped clutch, or a failed speed sensor"
@@ -125,30 +121,39 @@ class Supervisor:
                 return True
         return False
 
-    def wait_for_rest(self, *, rotor_too: bool = False, checked: bool = True) -> None:
-        channels = self.acquisition.channels
-        names = [c.name for c in channels if c.measures == "speed" and rotor_too]
+    def wait_for_speed(
+        self, wait: SpeedWait, also: Sequence[str] = (), checked: bool = True
+    ) -> None:
+        """`also` names more speed channels that must not be faster."""
+        channels, names = self.acquisition.channels, [self._speed_name, *also]
+        if wait.of_motor:
+            rotor = self.machine.motor.mass
+            names = [c.name for c in channels if (c.measures, c.of) == ("speed", rotor)]
+        if not names:
+            raise TripError("the stand has no [[channel]] that measures the motor's speed")
 
         def fastest_rad_s() -> float:
-            speeds = [self.acquisition.latest(name).mean() for name in {*names, self._speed_name}]
-            return float(np.abs(speeds).max())
-
-        def at_rest() -> bool:
-            return fastest_rad_s() < _REST_SHARE * self.machine.speed_rad_s
+            return max((float(self.acquisition.latest(name).mean()) for name in names), key=abs)
 
         step = self.step if checked else self.acquisition.read
-        if not self.wait_until(at_rest, _REST_HOLD_S, _REST_TIMEOUT_S, step):
-            raise TripError(f"the machine still turns at {fastest_rad_s():.1f} rad/s")
+        if not self.wait_until(
+            lambda: wait.holds(fastest_rad_s()), wait.hold_s, wait.timeout_s, step
+        ):
+            raise TripError(wait.failure(fastest_rad_s(), wait.timeout_s))
+
+    def wait_for_rest(self, *, rotor_too: bool = False, checked: bool = True) -> None:
+        names = [c.name for c in self.acquisition.channels if c.measures == "speed" and rotor_too]
+        self.wait_for_speed(speed_wait("rest", 0.0, self.machine), names, checked)
 
     def _poll_drive(self) -> None:
         status = self.devices.motor.status()
         if status.fault:
             raise TripError(f"the drive tripped with {status.fault}")
-        if self.steady_rad_s and not status.running:
+        if self.steady_rad_s and self.drive_told_to_run and not status.running:
             raise TripError("the drive stopped without being told to")
 
     def _poll_inputs(self, inputs: Inputs) -> None:
         # While arming, a feeler that the last run tripped may still be on its way back up.
-        watch_yarn = self._rules.watch_yarn and self._enabled
+        watch_yarn = self.rules.watch_yarn and self._enabled
         if unsafe := unsafe_contacts(inputs.read(), watch_yarn=watch_yarn):
             raise TripError("; ".join(unsafe))

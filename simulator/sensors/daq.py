@@ -9,8 +9,9 @@ from analysis.machine import ChannelSpec
 from analysis.machine.train import Vector
 from drivers.interfaces import Block, DeviceError
 from simulator.mechanics.cylinder import NeedleRow
+from simulator.mechanics.drivetrain import Steps
 from simulator.sensors.chain import Chain, longest_step_s
-from simulator.world import Stretch, World
+from simulator.world import World
 
 _NEEDLE_SIGNALS = ("force_x", "force_y", "contact")
 
@@ -34,7 +35,7 @@ class SimulatedDaq:
     def start(self, channels: Sequence[str], rate_hz: float) -> float:
         self.close()
         specs = [self._specs[name] for name in channels]
-        limits_s = [self._world.drive.longest_step_s(), *map(longest_step_s, specs)]
+        limits_s = [self._world.drive.longest_step_s, *map(longest_step_s, specs)]
         self._needles = None
         if any(spec.measures in _NEEDLE_SIGNALS for spec in specs):
             self._needles = NeedleRow(self._world.machine, self._rng)
@@ -75,22 +76,39 @@ class SimulatedDaq:
     def _gain(self, spec: ChannelSpec) -> float:
         return 1 + self._gain_errors_percent.get(spec.name, 0.0) / 100
 
-    def _take(self, stretch: Stretch) -> None:
-        train, steps = self._world.drive.train, stretch.speeds_rad_s.shape[1]
+    def _take(self, latest: Steps) -> None:
         cam: dict[str, Vector] = {}
         if self._needles:
-            x_n, y_n = self._needles.forces_n(stretch.speeds_rad_s[train.far_mass], self._step_s)
+            speeds_rad_s = latest.speeds_rad_s[self._world.drive.train.far_mass]
+            x_n, y_n = self._needles.forces_n(speeds_rad_s, self._step_s)
             cam = {"force_x": x_n, "force_y": y_n, "contact": (x_n > 0).astype(np.float64)}
         for (spec, chain), waiting in zip(self._chains, self._waiting, strict=True):
-            if spec.measures == "torque":
-                truth = stretch.torques_nm[train.link_names.index(spec.of)]
-            elif spec.measures == "speed":
-                truth = stretch.speeds_rad_s[train.mass_names.index(spec.of)]
-            elif spec.measures in cam:
-                truth = cam[spec.measures]
-            else:
-                truth = np.full(steps, float(stretch.lines[spec.measures]))
+            truth = cam[spec.measures] if spec.measures in cam else self._truth(spec, latest)
             samples = chain.sample(truth)
             if spec.name in self.stuck:
                 samples[:] = self.stuck[spec.name]
             waiting.append(samples)
+
+    def _truth(self, spec: ChannelSpec, latest: Steps) -> Vector:
+        world, part = self._world, spec.of or ""
+        rows: Vector
+        match spec.measures:
+            case "torque" | "force":
+                rows, row = latest.loads, world.drive.load_names.index(part)
+            case "speed":
+                rows, row = latest.speeds_rad_s, world.drive.train.mass_names.index(part)
+            case "position":
+                rows, row = latest.places_m, world.machine.force_names.index(part)
+            case "diameter":
+                rows, row = latest.places_m, -1
+            case _:
+                return np.full(len(latest.times_s), self._steady_truth(spec))
+        return np.asarray(rows[row])
+
+    def _steady_truth(self, spec: ChannelSpec) -> float:
+        if spec.measures == "level":
+            return 100 * self._world.levels.get(spec.of or "", 0.0)
+        if spec.measures == "frequency":
+            return self._world.supply_hz
+        line = f"{spec.of}_on" if spec.measures == "output_on" else spec.measures
+        return float(self._world.lines.get(line, False))
