@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig.cli import data, runs, simulate, stands, theory
+from rig.cli import calibrate, data, runs, simulate, stands, theory
 from rig.cli.output import guarded
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ for _command in _COMMANDS:
 app.add_typer(theory.theory, name="theory")
 app.add_typer(simulate.simulate, name="simulate")
 app.add_typer(stands.sim, name="sim")
+app.add_typer(calibrate.calibrate, name="calibrate")
 
 
 def main() -> None:
