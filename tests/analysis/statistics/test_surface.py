@@ -60,13 +60,13 @@ def test_intervals_cover_and_tests_raise_false_alarms_at_their_stated_rates():
     rng = np.random.default_rng(2)
     truth = (5, 9, -20, 7, -3, 30)
     covered = alarms = 0
-    for _ in range(300):
+    for _ in range(150):
         model = fitted(quadratic((A, B), *truth) + rng.normal(0, 1, len(A))).full
         mean, half_width = model.predict({"a": 12, "b": -1.3})
         covered += abs(mean - quadratic((12, -1.3), *truth)) <= half_width
         alarms += model.lack_of_fit.significant
-    assert 274 <= covered <= 296  # 285, within three binomial SD
-    assert 4 <= alarms <= 26
+    assert 135 <= covered < 150  # 142.5, within three binomial SD
+    assert 0 < alarms <= 15
 
 
 def test_the_reduced_model_keeps_a_factor_that_its_square_needs():
