@@ -1,0 +1,1 @@
+"""Speed and scale beside the peers. `make bench` runs every case."""
