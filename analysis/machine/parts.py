@@ -38,7 +38,10 @@ class Mount(Section):
 
 
 class Needle(Section):
-    """A needle and the cam that it strikes. Stiffness is horizontal force per vertical approach."""
+    """A needle and the cam that it strikes. Stiffness is horizontal force per vertical approach.
+
+    `stroke_m` is the height of the cam's flank. Without it, only the first blow is followed.
+    """
 
     mass_kg: Positive
     stiffness_n_m: Positive
@@ -49,6 +52,7 @@ class Needle(Section):
     resistance_n: NonNegative = 0.0
     log_decrement: Annotated[float, Field(ge=0, le=3)] = 0.0
     scatter_percent: Annotated[float, Field(ge=0, le=20)] = 0.0
+    stroke_m: Annotated[float, Field(gt=0, le=0.1)] | None = None
     mount: Mount | None = None
 
 

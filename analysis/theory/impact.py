@@ -1,7 +1,9 @@
-"""The force of a needle's heel striking a cam. Symbols follow docs/theory.md."""
+"""The force of a needle's heel striking a cam. Symbols follow docs/theory/needle-impact.md."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -11,6 +13,8 @@ from analysis.machine import Machine, Mount, Needle
 from analysis.machine.train import Vector
 
 _PULSE_SAMPLES = 1001
+_SAMPLES_PER_PERIOD = 100
+_MOST_SAMPLES = 100_001
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ def impact_force(machine: Machine, speed_m_s: float | None = None) -> ImpactForc
     static_n = needle.resistance_n / k_factor
     rigid_n = flank_m_s * math.sqrt(needle.mass_kg * needle.stiffness_n_m / k_factor) + static_n
     times_s, pulse_n = _pulse(needle, k_factor, flank_m_s, 0.0)
-    peak_n = float(pulse_n.max()) if needle.mount else rigid_n
+    peak_n = float(pulse_n.max()) if needle.mount or needle.stroke_m else rigid_n
     damping_ratio = needle.log_decrement / math.hypot(2 * math.pi, needle.log_decrement)
     damped_times_s, damped_n = _pulse(needle, k_factor, flank_m_s, damping_ratio)
     return ImpactForce(
@@ -89,41 +93,93 @@ def _tan_with_friction(needle: Needle) -> float:
 def _pulse(
     needle: Needle, k_factor: float, flank_m_s: float, damping_ratio: float
 ) -> tuple[Vector, Vector]:
-    """The horizontal force from first touch to parting, as a sum of modes.
+    """The horizontal force from first touch to parting, in two linear stages.
 
-    The state is the approach x of heel and cam, the mount's deflection u, and their rates, all
-    measured from the equilibrium under the resisting force.
+    The state is the approach x of heel and cam, its rate, the mount's deflection u, and its rate.
     """
     stiffness, mass = needle.stiffness_n_m, needle.mass_kg
     omega = math.sqrt(k_factor * stiffness / mass)
     force = np.array([stiffness, 2 * damping_ratio * stiffness / omega, 0.0, 0.0])
     static_n = needle.resistance_n / k_factor
-    system = np.zeros((4, 4))
+    system, rest = np.zeros((4, 4)), np.array([static_n / stiffness, 0.0, 0.0, 0.0])
     system[0, 1] = system[2, 3] = 1.0
     if needle.mount:
         spring = np.array([0.0, 0.0, needle.mount.stiffness_n_m, 0.0])
         system[3] = (force / _tan_with_friction(needle) - spring) / needle.mount.mass_kg
+        rest[2] = static_n / _tan_with_friction(needle) / needle.mount.stiffness_n_m
     system[1] = -k_factor * force / mass - system[3]
-    start = np.array([0.0, flank_m_s, 0.0, 0.0])
-    if needle.mount:
-        start[2] = -static_n / _tan_with_friction(needle) / needle.mount.stiffness_n_m
-    size = 4 if needle.mount else 2
-    poles, shapes = np.linalg.eig(system[:size, :size])
-    weights = (force[:size] @ shapes) * np.linalg.solve(shapes, start[:size])
 
-    def force_n(times_s: Vector) -> Vector:
-        return np.asarray(static_n + (np.exp(np.outer(times_s, poles)) * weights).real.sum(1))
+    times_s, states = _held(force, system[3], flank_m_s, static_n)
+    pulse_n = states @ force
+    if pulse_n[-1] >= static_n / 2:  # or else a light cam was knocked away first
+        size = 4 if needle.mount else 2
+        swing, poles = _free_motion(system[:size, :size], (states[-1] - rest)[:size])
 
-    # A needle held by a large resisting force never parts; a period of the slowest mode shows it.
-    search_s = np.linspace(0.0, 2 * math.pi / np.abs(poles).min(), _PULSE_SAMPLES)
-    parted = np.flatnonzero(force_n(search_s[1:]) < 0)
-    end_s = float(search_s[-1])
-    if len(parted):
-        bracket_s = search_s[parted[0] : parted[0] + 2]
-        end_s = float(np.interp(0.0, force_n(bracket_s)[::-1], bracket_s[::-1]))
-    times_s = np.linspace(0.0, end_s, _PULSE_SAMPLES)
-    loading_s = static_n / (stiffness * flank_m_s)
-    return np.append(0.0, loading_s + times_s), np.append(0.0, force_n(times_s))
+        def force_n(at_s: Vector) -> Vector:
+            return np.asarray(static_n + swing(at_s) @ force[:size])
+
+        # A needle held by a large resisting force never parts; a slowest period shows it.
+        moving_s = _until(lambda t: force_n(t) < 0, 2 * math.pi / poles.min(), poles.max())
+        times_s = np.append(times_s, times_s[-1] + moving_s)
+        pulse_n = np.append(pulse_n, force_n(moving_s))
+    times_s, pulse_n = np.append(0.0, times_s), np.append(0.0, pulse_n)
+    if needle.stroke_m and needle.stroke_m / flank_m_s < times_s[-1]:  # the flank ends first
+        on_flank_s = np.linspace(0.0, needle.stroke_m / flank_m_s, _PULSE_SAMPLES)
+        return on_flank_s, np.interp(on_flank_s, times_s, pulse_n)
+    return times_s, pulse_n
+
+
+def _held(force: Vector, cam: Vector, flank_m_s: float, static_n: float) -> tuple[Vector, Vector]:
+    """Times and states until the force overcomes the resistance. Meanwhile x = v t - u.
+
+    `force` and `cam` give the heel's force and the cam's acceleration from the state.
+    """
+    touch = np.array([0.0, flank_m_s, 0.0, 0.0])
+    if force @ touch >= static_n:
+        return np.zeros(1), touch[None]
+    if not cam.any():
+        moving = np.array([(static_n - force @ touch) / force[0], flank_m_s, 0.0, 0.0])
+        return np.array([0.0, moving[0] / flank_m_s]), np.array([touch, moving])
+    spring, dashpot = cam[0] - cam[2], cam[1]
+    creep_m_s = flank_m_s * cam[0] / spring
+    lead_m = dashpot * (flank_m_s - creep_m_s) / spring
+    system = np.array([[0.0, 1.0], [-spring, -dashpot]])
+    swing, poles = _free_motion(system, -np.array([lead_m, creep_m_s]))
+
+    def states(times_s: Vector) -> Vector:
+        free_m, free_m_s = swing(times_s).T
+        u, rate = free_m + lead_m + creep_m_s * times_s, free_m_s + creep_m_s
+        return np.column_stack([flank_m_s * times_s - u, flank_m_s - rate, u, rate])
+
+    span_s = static_n * spring / (force[0] * flank_m_s * -cam[2]) + 2 * math.pi / poles.min()
+    times_s = _until(lambda t: abs(2 * states(t) @ force / static_n - 1) > 1, span_s, poles.max())
+    return times_s, states(times_s)
+
+
+def _free_motion(system: Vector, start: Vector) -> tuple[Callable[[Vector], Vector], Vector]:
+    """The states at given times as a sum of modes, and the modes' angular frequencies."""
+    poles, shapes = np.linalg.eig(system)
+    if np.abs(poles).min() < 1e-7 * np.abs(poles).max():
+        raise InputError("the needle and its mount are too unlike to solve; check their units")
+    weights = (shapes * np.linalg.solve(shapes, start)).T
+    return lambda times_s: (np.exp(np.outer(times_s, poles)) @ weights).real, np.abs(poles)
+
+
+def _until(ended: Callable[[Vector], Any], span_s: float, fastest_rad_s: float) -> Vector:
+    """Times that resolve the fastest mode, up to the last at which the stage has not ended."""
+
+    def grid(end_s: float) -> Vector:
+        wanted = _SAMPLES_PER_PERIOD * end_s * fastest_rad_s / (2 * math.pi)
+        return np.linspace(0.0, end_s, int(min(max(wanted, _PULSE_SAMPLES), _MOST_SAMPLES)))
+
+    times_s = grid(span_s)
+    for _ in range(3):  # each pass narrows the end down a hundredfold
+        after = np.flatnonzero(ended(times_s[1:]))
+        if not len(after):
+            break
+        span_s = float(times_s[after[0]])
+        times_s = np.linspace(span_s, times_s[after[0] + 1], 101)
+    return grid(span_s)
 
 
 def _published_sums(needle: Needle, mount: Mount, k_factor: float, speed_m_s: float) -> MountForces:

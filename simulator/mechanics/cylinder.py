@@ -18,10 +18,15 @@ class NeedleRow:
         self._stiffness_ratios = rng.lognormal(-(spread**2) / 2, spread, cylinder.needles)
         self._travel_m = rng.uniform(0, self._pitch_m)
         self._passed = 0
+        self._broken: set[int] = set()
         self._unfinished_n = np.zeros((2, 0))
 
     def longest_step_s(self) -> float:
         return blow_step_s(self._needle)
+
+    def break_next(self) -> None:
+        """The next needle to arrive gives no blow, now or on any later revolution."""
+        self._broken.add((self._passed + 1) % len(self._stiffness_ratios))
 
     def forces_n(self, shaft_speeds_rad_s: Vector, step_s: float) -> Vector:
         """Horizontal and vertical force on the cam, one column for each given speed."""
@@ -32,16 +37,21 @@ class NeedleRow:
         furthest_m = np.maximum.accumulate(travel_m)
         arrivals = range(self._passed + 1, int(furthest_m[-1] / self._pitch_m) + 1)
         steps, forces_n = len(travel_m), self._unfinished_n
+        used = max(steps, forces_n.shape[1])
         for number in arrivals:
+            self._passed, slot = number, number % len(self._stiffness_ratios)
+            if slot in self._broken:
+                continue
             first = min(int(np.searchsorted(furthest_m, number * self._pitch_m)), steps - 1)
-            ratio = self._stiffness_ratios[number % len(self._stiffness_ratios)]
-            blow = strike(self._needle, surface_m_s[first], step_s, ratio)
+            blow = strike(self._needle, surface_m_s[first], step_s, self._stiffness_ratios[slot])
             end = first + len(blow.horizontal_n)
-            forces_n = _widened(forces_n, max(end, steps))
-            forces_n[:, first:end] += (blow.horizontal_n, blow.vertical_n)
-            self._passed = number
+            used = max(used, end)
+            if used > forces_n.shape[1]:  # with room for the block's other needles too
+                forces_n = _widened(forces_n, max(used, steps + end - first))
+            forces_n[0, first:end] += blow.horizontal_n
+            forces_n[1, first:end] += blow.vertical_n
         forces_n = _widened(forces_n, steps)
-        self._unfinished_n = forces_n[:, steps:]
+        self._unfinished_n = forces_n[:, steps:used]
         return forces_n[:, :steps]
 
 

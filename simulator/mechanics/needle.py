@@ -1,4 +1,4 @@
-"""A needle's heel striking a cam, integrated from the equation of motion."""
+"""A needle's heel striking a cam and bouncing along it, integrated from the equation of motion."""
 
 import math
 from dataclasses import dataclass
@@ -11,23 +11,53 @@ from analysis.machine.train import Vector
 from simulator.mechanics.compiled import compiled
 
 _STEPS_PER_BLOW = 200
-# A needle that creeps along the cam without bouncing is followed for this many blow lengths.
+# The dashpot's force lags by half a step, so beyond this damping ratio the step shrinks with it.
+_LIGHT_DAMPING = 0.03
+# A needle that creeps along a flank of unknown height is followed for this many blow lengths.
 _LONGEST_BLOWS = 6
+# A cylinder that barely turns would keep its needle on the flank for longer than memory allows.
+_LONGEST_FLANK_S = 0.2
+
+
+@dataclass(frozen=True)
+class Contact:
+    """One unbroken touch of heel and cam, with its peak horizontal force."""
+
+    start_s: float
+    duration_s: float
+    peak_n: float
 
 
 @dataclass(frozen=True, eq=False)
 class Blow:
-    """Forces on the heel from first touch until it parts from the cam, one value a step."""
+    """One needle from first touch until it last parts from the cam, one value a step.
+
+    `needle_m_s` is its speed along its groove. `mount_n` is the force in the cam's mount beyond
+    the static load, and `mount_peak_n` its peak, the free swing after the last parting included.
+    Both are zero for a rigid cam.
+    """
 
     step_s: float
     horizontal_n: Vector
     vertical_n: Vector
+    needle_m_s: Vector
+    mount_n: Vector
+    mount_peak_n: float
+
+    @property
+    def contacts(self) -> tuple[Contact, ...]:
+        """The first blow, and then each rebound."""
+        edges = np.flatnonzero(np.diff(self.horizontal_n > 0, prepend=False, append=False))
+        return tuple(
+            Contact(a * self.step_s, (b - a) * self.step_s, float(self.horizontal_n[a:b].max()))
+            for a, b in edges.reshape(-1, 2).tolist()
+        )
 
 
 def simulate_impact(
     machine: Machine, speed_m_s: float | None = None, *, ideal: bool = False
 ) -> Blow:
-    """One blow of the nominal needle at a cylinder surface speed."""
+    """The nominal needle's blow at a cylinder surface speed, and its rebounds given a stroke."""
     needle = machine.require_needle()
     if ideal:
         needle = needle.model_copy(update={"log_decrement": 0.0})
@@ -37,33 +67,46 @@ def simulate_impact(
 
 def blow_step_s(needle: Needle) -> float:
     """A step that resolves the blow, and the mount's ringing if that is faster."""
-    omega = math.sqrt(_driving_share(needle) * needle.stiffness_n_m / needle.mass_kg)
+    own = omega = math.sqrt(_driving_share(needle) * needle.stiffness_n_m / needle.mass_kg)
     if mount := needle.mount:
         on_cam_n_m = mount.stiffness_n_m + needle.stiffness_n_m * _vertical_share(needle)
         omega = max(omega, math.sqrt(on_cam_n_m / mount.mass_kg))
-    return math.pi / omega / _STEPS_PER_BLOW
+    # The same dashpot damps a faster motion more.
+    damping_ratio = _damping_ratio(needle) * omega / own
+    return math.pi / omega / _STEPS_PER_BLOW / max(1.0, damping_ratio / _LIGHT_DAMPING)
 
 
 def strike(needle: Needle, speed_m_s: float, step_s: float, stiffness_ratio: float = 1.0) -> Blow:
     """`stiffness_ratio` is this one needle's stiffness over the nominal."""
     share, stiffness = _driving_share(needle), needle.stiffness_n_m * stiffness_ratio
     omega = math.sqrt(share * stiffness / needle.mass_kg)
-    damping_ratio = needle.log_decrement / math.hypot(2 * math.pi, needle.log_decrement)
+    flank_m_s = speed_m_s * math.tan(math.radians(needle.cam_angle_deg))
     mount = needle.mount
-    slowest = min(omega, math.sqrt(mount.stiffness_n_m / mount.mass_kg)) if mount else omega
-    forces_n = np.empty(int(_LONGEST_BLOWS * math.pi / slowest / step_s) + 2)
-    steps = _integrate(
-        forces_n,
+    mount_per_s2 = mount.stiffness_n_m / mount.mass_kg if mount else 0.0
+    if needle.stroke_m and flank_m_s > 0:
+        span_s = min(needle.stroke_m / flank_m_s, _LONGEST_FLANK_S)
+    else:
+        span_s = _LONGEST_BLOWS * math.pi / min(omega, math.sqrt(mount_per_s2) or omega)
+    history = np.empty((3, math.ceil(span_s / step_s)))
+    steps, swing_m = _integrate(
+        history,
         step_s,
-        speed_m_s * math.tan(math.radians(needle.cam_angle_deg)),
+        needle.stroke_m is not None,
+        flank_m_s,
         stiffness,
-        2 * damping_ratio * stiffness / omega,
+        2 * _damping_ratio(needle) * stiffness / omega,
         share / needle.mass_kg,
         needle.resistance_n / needle.mass_kg,
         _vertical_share(needle) / mount.mass_kg if mount else 0.0,
-        mount.stiffness_n_m / mount.mass_kg if mount else 0.0,
+        mount_per_s2,
     )
-    return Blow(step_s, forces_n[:steps], forces_n[:steps] * _vertical_share(needle))
+    forces_n, needle_m_s, cam_m = history[:, :steps]
+    vertical_n, mount_n_m = forces_n * _vertical_share(needle), mount.stiffness_n_m if mount else 0
+    return Blow(step_s, forces_n, vertical_n, needle_m_s, cam_m * mount_n_m, swing_m * mount_n_m)
+
+
+def _damping_ratio(needle: Needle) -> float:
+    return needle.log_decrement / math.hypot(2 * math.pi, needle.log_decrement)
 
 
 def _vertical_share(needle: Needle) -> float:
@@ -83,8 +126,9 @@ def _driving_share(needle: Needle) -> float:
 
 @compiled
 def _integrate(
-    forces_n: Vector,
+    history: Vector,
     step_s: float,
+    rebounds: bool,
     flank_m_s: float,
     stiffness_n_m: float,
     damping_n_s_m: float,
@@ -92,16 +136,27 @@ def _integrate(
     resistance_m_s2: float,
     cam_m_s2_per_n: float,
     mount_per_s2: float,
-) -> int:
-    approach_m = needle_m_s = cam_m = cam_m_s = 0.0
-    for step in range(len(forces_n)):
+) -> tuple[int, float]:
+    """Fills in force, needle speed and cam deflection. Returns the steps up to the last parting,
+    and the cam's largest deflection."""
+    approach_m = needle_m_s = cam_m = cam_m_s = furthest_m = 0.0
+    steps = 0
+    for step in range(history.shape[1]):
         closing_m_s = flank_m_s - needle_m_s - cam_m_s
         approach_m += step_s * closing_m_s
         cam_m += step_s * cam_m_s
         force_n = stiffness_n_m * approach_m + damping_n_s_m * closing_m_s
-        if force_n <= 0:
-            return step
-        forces_n[step] = force_n
+        if force_n > 0 and approach_m > 0:
+            steps = step + 1
+        elif rebounds:
+            force_n = 0.0
+        else:
+            break
+        # The resistance is a friction: it stops the needle, and never drives it back.
         needle_m_s = max(0.0, needle_m_s + step_s * (needle_m_s2_per_n * force_n - resistance_m_s2))
         cam_m_s += step_s * (cam_m_s2_per_n * force_n - mount_per_s2 * cam_m)
-    return len(forces_n)
+        furthest_m = max(furthest_m, abs(cam_m))
+        history[0, step], history[1, step], history[2, step] = force_n, needle_m_s, cam_m
+    if mount_per_s2 > 0:
+        furthest_m = max(furthest_m, math.sqrt(cam_m**2 + cam_m_s**2 / mount_per_s2))
+    return steps, furthest_m
