@@ -37,7 +37,7 @@ def numbered(inputs, speed_rad_s=99.48):
         return {m[1]: value for key, value in inputs.items() if (m := re.match(pattern, key))}
 
     resistances = named(r"T([2-9])_Nm")
-    preloads = named(r"T(\d\d)_(initial|0)_") | {"12": inputs["T0_Nm"] for _ in named("(T0)_")}
+    preloads = {"12": inputs.get("T0_Nm", 0)} | named(r"T(\d\d)_(initial|0)_")
     stiffnesses = {name or "12": value for name, value in named(r"C(\d*)_Nm").items()}
     return Machine.model_validate(
         {
@@ -63,7 +63,7 @@ def numbered(inputs, speed_rad_s=99.48):
 
 def with_worm(inputs):
     """The worm "1" meshes with the wheel "2". T1, all that resists on the worm, is its brake."""
-    machine = numbered(inputs)
+    machine = numbered({"C12_Nm_per_rad": 1} | inputs)
     mesh = {"name": "12", "between": ["1", "2"], "worm_locking_factor": inputs["mu"]}
     mesh["stiffness_nm_rad"] = inputs.get("C12_Nm_per_rad")
     return changed(

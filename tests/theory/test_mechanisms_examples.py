@@ -77,6 +77,13 @@ def start(inputs, speed_rad_s=99.48):
     return figures
 
 
+def soft_start(inputs):
+    """The example lasts the rigid run-up; the swinging rotor touches its speed well before."""
+    machine = numbered(inputs)
+    peaks_nm = simulated_start(machine, run_up(machine).run_up_s).loads.max(axis=1)
+    return start(inputs) | {"ode_T12_max_Nm": peaks_nm[0], "ode_T13_max_Nm": peaks_nm[1]}
+
+
 def pa_start(inputs):
     return start(inputs, PA_RAD_S)
 
@@ -379,7 +386,8 @@ SOLVERS = {
     **each(start, *(f"drives-1.33-mode{n}{x}" for n in (1, 2, 3) for x in ("", "-amplitudes"))),
     **each(start, *(f"drives-1.49-{x}" for x in ("rigid", "clutch", "preloaded", "baseline"))),
     **each(start, "drives-1.33-mode3-takedown", "drives-1.45-start"),
-    **each(start, "drives-1.65-branched-start", "drives-1.77-ko2-stock"),
+    "drives-1.65-branched-start": soft_start,
+    "drives-1.77-ko2-stock": start,
     "drives-1.77-ko2-preloaded": lambda inputs: start(inputs | ANY_SPRING),
     **each(start_in_theory, *_START_HISTORIES),
     **each(pa_start, *(f"drives-2.1-pa-{x}" for x in ("flywheel-start", "stock-k12", "stock-k23"))),

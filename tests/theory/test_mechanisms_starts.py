@@ -66,11 +66,11 @@ def test_random_relieved_starts_agree_with_the_simulator(seed):
 def test_the_preload_is_what_a_slowly_rising_torque_leaves(preset):
     machine = load_machine(preset)
     torque_nm = 0.9 * sum(mass.resistance_nm for mass in machine.mass)
-    drive = Drivetrain(train_of(with_values(machine, {"start_torque_nm": torque_nm, "rise_s": 4})))
+    drive = Drivetrain(train_of(with_values(machine, {"start_torque_nm": torque_nm, "rise_s": 16})))
     drive.set_field(100.0)
     drive.command("motor", 1.0)
-    for _ in range(9):
-        steps = drive.advance(round(0.5 / drive.longest_step_s), drive.longest_step_s)
+    step_s = 5 * drive.longest_step_s  # only the state at rest matters
+    steps = drive.advance(round(16.5 / step_s), step_s)
     wound_nm = start_relief(machine, preload_percent=90).preload_nm
     assert list(wound_nm.values()) == close(steps.loads[:, -1])
 

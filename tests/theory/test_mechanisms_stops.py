@@ -170,6 +170,13 @@ def test_a_worm_near_jamming_is_warned_of_and_beyond_it_refused():
         worm(with_values(light, {"worm.inertia_kg_m2": 0.02}))
 
 
+def test_a_load_that_stops_long_before_the_worm_is_warned_of():
+    machine = with_values(load_machine("ko2-self-locking"), {"carriers.stiffness_nm_rad": 5})
+    steps = simulated_stop(machine, 0.3, braked=False)
+    load_s = steps.times_s[first_stop(steps, 2)]
+    assert f"stops first, after {load_s:.3g} s" in worm(machine, braked=False).warnings[0]
+
+
 def test_a_clutch_takes_the_rotor_out_of_a_worms_stop():
     data = load_machine("ko2-self-locking").model_dump()
     coupled = changed(
@@ -202,6 +209,7 @@ def test_a_worm_locks_once_friction_exceeds_its_lead():
 def test_what_a_model_leaves_out_is_said():
     locking = load_machine("ko2-self-locking")
     assert "elasticity" in worm(with_values(locking, {"mesh.stiffness_nm_rad": 1e5})).warnings[0]
+    assert "behind the mesh" in worm(with_values(locking, {"brake.mass": "knitting"})).warnings[0]
     assert "no brake" in worm(changed(locking, brake=None)).warnings[0]
     assert "worm" in braking_time(locking).warnings[0]
     assert "staying closed" in two_brakes(load_machine("ko2")).warnings[0]

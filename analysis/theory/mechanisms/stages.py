@@ -164,7 +164,7 @@ def rebound(machine: Machine, *, speed_m_s: Positive | None = None) -> Rebound:
         highest_nm=by_link(train, history.torques_nm.max(axis=1)),
         peak_time_s={name: link.peak_time_s for name, link in loads.links.items()},
         warnings=warnings,
-        plots=(_stop_plot(train, history, train.mass_names[first], first_stop_s),),
+        plots=(_stop_plot(train, history, first, first_stop_s, loads.duration_s),),
     )
 
 
@@ -190,15 +190,20 @@ def _over_running(train: Train, torques_nm: Vector) -> dict[str, float]:
     return {name: float(nm / running_nm) for name, nm, running_nm in rows if running_nm}
 
 
-def _stop_plot(train: Train, history: History, first: str, first_stop_s: float) -> Plot:
-    times_ms = 1e3 * history.times_s
+def _stop_plot(train: Train, history: History, first: int, first_s: float, rest_s: float) -> Plot:
+    shown = history.times_s <= 1.1 * rest_s
+    times_ms = 1e3 * history.times_s[shown]
 
-    def traces(names: tuple[str, ...], rows: Vector) -> tuple[Trace, ...]:
-        return tuple(Trace(name, times_ms, rows[i], "line", i) for i, name in enumerate(names))
+    def traces(names: tuple[str, ...], rows: Vector, series: int) -> tuple[Trace, ...]:
+        named = enumerate(names)
+        return tuple(Trace(name, times_ms, rows[i, shown], "line", series + i) for i, name in named)
 
     panels = (
-        Panel("Torque, N·m", traces(train.link_names, history.torques_nm)),
-        Panel("Speed at the motor shaft, rad/s", traces(train.mass_names, history.speeds_rad_s)),
+        Panel("Torque, N·m", traces(train.link_names, history.torques_nm, 0)),
+        Panel(
+            "Speed, rad/s", traces(train.mass_names, history.speeds_rad_s, len(train.link_names))
+        ),
     )
-    moments = ((f"{first} stops", 1e3 * first_stop_s),)
-    return Plot("An undamped stop", "Time, ms", panels, moments=moments)
+    moments = ((f"{train.mass_names[first]} stops", 1e3 * first_s),)
+    caption = "Speeds are referred to the motor shaft."
+    return Plot("An undamped stop", "Time, ms", panels, caption, moments)

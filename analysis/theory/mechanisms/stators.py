@@ -103,7 +103,7 @@ def stator_spring(
     start_nm, turn_rad = machine.motor.start_torque_nm, math.radians(turn_deg)
     rigid = run_up(machine)
     net_nm = rigid.inertia_kg_m2 * rigid.acceleration_rad_s2 - start_nm / 2
-    if net_nm <= 0:
+    if net_nm <= 1e-9 * start_nm:
         raise InputError(
             f"machine {machine.name!r}: the method needs half of motor.start_torque_nm "
             f"({start_nm:g}) to exceed the resistance"

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from analysis.machine.train import Vector
 
@@ -52,12 +53,14 @@ class WormDrive:
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """One period from the instant of switching off. `lost_rad_s` is the worm's loss of speed."""
+    """One period from the instant of switching off. `lost_rad_s` is the worm's loss of speed,
+    and `lag_rad_s` how much slower than the worm the load is."""
 
     times_s: Vector
     spring_nm: Vector
     mesh_nm: Vector
     lost_rad_s: Vector
+    lag_rad_s: Vector
     reversal_s: float | None
 
     @property
@@ -68,13 +71,14 @@ class Cycle:
     def deceleration_rad_s2(self) -> float:
         return float(self.lost_rad_s[-1]) / self.period_s
 
-    def stop_s(self, speed_rad_s: float) -> float:
-        each = float(self.lost_rad_s[-1])
-        whole = max(0, math.ceil((speed_rad_s - self.lost_rad_s.max()) / each))
-        left = min(speed_rad_s - whole * each, float(self.lost_rad_s.max()))
-        last = max(1, int((self.lost_rad_s >= left).argmax()))
+    def stop_s(self, speed_rad_s: float, *, of_load: bool = False) -> float:
+        lost_rad_s = self.lost_rad_s + of_load * self.lag_rad_s
+        each, most = float(self.lost_rad_s[-1]), float(lost_rad_s.max())
+        whole = max(0, math.ceil((speed_rad_s - most) / each))
+        left = min(speed_rad_s - whole * each, most)
+        last = max(1, int((lost_rad_s >= left).argmax()))
         around = slice(last - 1, last + 1)
-        within_s = float(np.interp(left, self.lost_rad_s[around], self.times_s[around]))
+        within_s = float(np.interp(left, lost_rad_s[around], self.times_s[around]))
         return whole * self.period_s + within_s
 
 
@@ -87,8 +91,13 @@ def cycle_of(drive: WormDrive) -> Cycle:
     spring_nm = np.concatenate([half_nm, half_nm[-2::-1]])
     mesh_nm = drive.mesh_nm(spring_nm)
     slowing = (drive.wheel_nm + spring_nm - mesh_nm) / drive.wheel_kg_m2
-    steps = np.diff(times_s) * (slowing[1:] + slowing[:-1]) / 2
-    return Cycle(times_s, spring_nm, mesh_nm, np.append(0.0, steps.cumsum()), reversal_s)
+    lagging = (
+        (drive.load_nm - spring_nm) / drive.load_kg_m2 - slowing
+        if drive.load_kg_m2
+        else 0 * slowing
+    )
+    lost_rad_s, lag_rad_s = cumulative_trapezoid([slowing, lagging], times_s, initial=0)
+    return Cycle(times_s, spring_nm, mesh_nm, lost_rad_s, lag_rad_s, reversal_s)
 
 
 def _half_period(drive: WormDrive) -> tuple[Vector, Vector, float | None]:

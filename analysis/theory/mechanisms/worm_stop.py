@@ -20,6 +20,8 @@ from analysis.userfiles import Positive
 
 # Beyond this share of the jamming factor, an error in it grows fivefold in the load.
 _NEAR_JAMMING = 0.8
+# A load that stops before this share of the worm's time has time to disturb the worm.
+_EARLY_STOP = 0.96
 _PERIODS_SHOWN = 20
 
 
@@ -97,6 +99,12 @@ def worm(
         stop_time_s = braking_need(machine, speed_m_s).allowed_s
     needed_nm = _needed_nm(drive, speed_rad_s / stop_time_s) if stop_time_s else None
     jamming = drive.worm_kg_m2 / (drive.wheel_kg_m2 + drive.load_kg_m2)
+    warnings = _warnings(machine, mesh, jamming, braked)
+    if (load_s := cycle.stop_s(speed_rad_s, of_load=True)) < _EARLY_STOP * stop_s:
+        warnings += (
+            f"the mass behind the wheel stops first, after {load_s:.3g} s, and the closed form "
+            "holds only until then; `knitrig simulate` follows the rest",
+        )
     return WormStop(
         regime=regime,
         mesh_torque_nm=peak_nm,
@@ -115,7 +123,7 @@ def worm(
         wheel_drives_above_brake_nm=as_brake_nm(max(_unloading_nm(drive, drive.driven))),
         needed_brake_nm=None if needed_nm is None else as_brake_nm(needed_nm),
         jamming_locking_factor=jamming,
-        warnings=_warnings(machine, mesh, jamming, braked),
+        warnings=warnings,
         plots=(_plot(cycle, stop_s, mesh.down_factor),),
     )
 
@@ -212,8 +220,14 @@ def _warnings(machine: Machine, mesh: Joint, jamming: float, braked: bool) -> Wa
             f"the worm is close to jamming, which it does at a locking factor of {jamming:.3g}; "
             "the load is very sensitive to friction here",
         )
-    if braked and not any(friction.mass for friction in machine.frictions):
+    braked_masses = {friction.mass for friction in machine.frictions if friction.mass}
+    if braked and not braked_masses:
         warnings += ("the machine has no brake, so it coasts",)
+    if braked and braked_masses - {mesh.up, machine.motor.mass}:
+        warnings += (
+            "a brake behind the mesh can shift the stop a little, and load the locked mesh more "
+            "afterwards; check with `knitrig simulate`",
+        )
     return warnings
 
 
