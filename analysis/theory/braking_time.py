@@ -71,7 +71,9 @@ def braking_time(
     The machine is rigid, and must stop before a broken yarn end reaches the needles.
 
     declutched: false keeps the clutch closed, so that the motor must be stopped too.
+
     trip_delay_s: how long the machine runs on at full speed after the yarn breaks.
+
     stop_time_s: a time to size the brake for, in place of the one that [yarn] allows.
     """
     train = train_of(machine, ideal=True)

@@ -347,9 +347,7 @@ def worm_proportions(i):
 
 def two_speed_springs(inputs):
     found = carriage(load_machine("pa-8-33"), speed_ratio=inputs["speed_ratio"])
-    return {
-        "Cc_over_Ct": found.added_fast_spring_n_m["carriage"] / found.slow_spring_n_m["carriage"]
-    }
+    return {"Cc_over_Ct": found.added_fast_spring_n_m["pin"] / found.slow_spring_n_m["pin"]}
 
 
 def winding(i):

@@ -77,10 +77,10 @@ def test_the_compensating_spring_unloads_the_pin():
 def test_two_speed_springs_leave_only_friction_at_either_speed():
     machine = with_values(load_machine("pa-8-33"), {"fast_spring_output": "stops"})
     sized = carriage(machine, speed_ratio=2)
-    assert sized.compensating_spring_n_m["carriage"] == close(660 + 1660)
+    assert sized.compensating_spring_n_m["pin"] == close(660 + 1660)
     machine = with_values(machine, sized.machine_values)
     slow = carriage(machine, speed_m_s=0.885 / 2, fast_springs=False)
-    assert carriage(machine).peak_force_n == slow.peak_force_n == close({"carriage": 25})
+    assert carriage(machine).peak_force_n == slow.peak_force_n == close({"pin": 25})
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -96,6 +96,7 @@ def carriage(
     overshoot in one turn.
 
     fast_springs: false withdraws the file's fast_spring_n_m.
+
     speed_ratio: fast over slow speed, to size springs for both; `speed_m_s` is then the fast one.
     """
     scale = machine.shaft_speed_rad_s(speed_m_s) / machine.speed_rad_s

@@ -65,7 +65,9 @@ def start_relief(
     other has the file's preloads and clutch, and these inputs, all at the motor shaft.
 
     preload_percent: of the running load, put on slowly before the start.
+
     torque_limit_nm: what a slipping or constant-torque centrifugal clutch passes.
+
     clutch_side_kg_m2: the driven half of that clutch, with the rotor running ahead of it. Without
     it the rotor stays in the swinging mass, as in the publications.
     """

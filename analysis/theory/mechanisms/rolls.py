@@ -122,8 +122,13 @@ def takeup_sizing(
 
     As published, the clutch's friction acts at the roll's own radius.
 
-    loop_force_n: the pull on each loop on the full roll. loops: their number across the fabric.
-    cam_stroke_m: how far the cam compresses the spring. points: how many diameters to list.
+    loop_force_n: the pull on each loop on the full roll.
+
+    loops: their number across the fabric.
+
+    cam_stroke_m: how far the cam compresses the spring.
+
+    points: how many diameters to list.
     """
     if core_diameter_m >= full_diameter_m:
         raise InputError("core_diameter_m must be below full_diameter_m")

@@ -98,7 +98,7 @@ def stator_spring(
     The method gives half the starting torque to the machine, and lets the other half turn the
     stator through `turn_deg` over the whole run-up. A real stator arrives in `time_to_stop_s`.
 
-    lever_m: the spring's arm. coil_rate_n_m: the rate of one coil. pitch_m: that of the coils.
+    `lever_m` is the spring's arm, `coil_rate_n_m` the rate of one coil, and `pitch_m` their pitch.
     """
     start_nm, turn_rad = machine.motor.start_torque_nm, math.radians(turn_deg)
     rigid = run_up(machine)

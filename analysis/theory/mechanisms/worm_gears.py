@@ -54,9 +54,13 @@ def worm_gear(
     """Ratio, size, locking factor and stiffness of a worm gear.
 
     diameter_quotient: the worm's pitch diameter over the module.
+
     friction_angle_deg: gives the locking factor, and the efficiency unless that is given.
+
     worm_torque_nm: the largest torque into the worm; `loss_nm` is the part lost, at that shaft.
+
     allowable_pa: contact stress of the wheel's rim, for the capacity.
+
     tooth_stiffness_pa: force per face width and deflection; with face_width_m, for the stiffness.
     """
     if (face_width_m is None) != (tooth_stiffness_pa is None):

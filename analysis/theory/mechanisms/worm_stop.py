@@ -66,7 +66,9 @@ def worm(
     magnitude between switching off and the stop of the worm. A machine that jams is refused.
 
     braked: false lets the machine coast.
+
     stop_time_s: what `needed_brake_nm` is sized for; by default the time that [yarn] allows.
+
     A negative brake torque means that no brake is needed.
     """
     train = train_of(machine, ideal=True)
