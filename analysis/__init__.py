@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from analysis.signals import Conditioning
     from analysis.statistics import ratio_of_means, summarize
     from analysis.theory import brake_loads, braking_need, impact_force, start_loads
+    from analysis.theory.sweeps import sweep
 
 _NAMES = {
     "analysis.export": ("export_recording",),
@@ -28,6 +29,7 @@ _NAMES = {
     "analysis.signals": ("Conditioning",),
     "analysis.statistics": ("ratio_of_means", "summarize"),
     "analysis.theory": ("brake_loads", "braking_need", "impact_force", "start_loads"),
+    "analysis.theory.sweeps": ("sweep",),
 }
 __getattr__ = lazy_names(__name__, _NAMES)
 
@@ -54,6 +56,7 @@ __all__ = [
     "read_table",
     "start_loads",
     "summarize",
+    "sweep",
     "with_values",
     "write_figures",
     "write_report",

@@ -4,6 +4,7 @@
 _UNITS = {
     "nm_s_rad": "N·m·s/rad",
     "nm_rad": "N·m/rad",
+    "nm_s": "N·m/s",
     "n_s_m": "N·s/m",
     "kg_m2": "kg·m²",
     "kg_m3": "kg/m³",
@@ -16,7 +17,7 @@ _UNITS = {
     "m_n": "m/N",
     "per_s": "1/s",
     "percent": "%",
-    **{"m2": "m²", "m3": "m³", "m4": "m⁴", "nm": "N·m", "hz": "Hz", "pa": "Pa"},
+    **{"s2": "s²", "m2": "m²", "m3": "m³", "m4": "m⁴", "nm": "N·m", "hz": "Hz", "pa": "Pa"},
     **{unit: unit for unit in ("m", "mm", "s", "h", "kg", "rad", "deg", "rpm")},
     **{unit: unit.upper() for unit in ("n", "j", "w")},
 }

@@ -6,6 +6,7 @@ from analysis._lazy import lazy_names
 
 if TYPE_CHECKING:
     from analysis.compare import Evaluator
+    from analysis.machine.sequence import Step
     from rig.control.rig import Rig
     from rig.experiments.experiment import Demands, Experiment, Settings
     from rig.files.plan import load_plan
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "analysis.compare": ("Evaluator",),
+    "analysis.machine.sequence": ("Step",),
     "rig.control.rig": ("Rig",),
     "rig.experiments.experiment": ("Demands", "Experiment", "Settings"),
     "rig.files.plan": ("load_plan",),
@@ -28,6 +30,7 @@ __all__ = [
     "Experiment",
     "Rig",
     "Settings",
+    "Step",
     "Study",
     "load_plan",
     "load_stand",

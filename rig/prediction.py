@@ -1,13 +1,12 @@
 """A start or a stop predicted by theory, or by simulation where theory has no closed form."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 from analysis.findings import Method
 from analysis.machine import Machine, train_of
-from analysis.theory import DriveLoads, brake_loads, braking_need, start_loads
+from analysis.theory import brake_loads, braking_need, start_loads
 from analysis.theory.formula import formula
+from analysis.theory.mechanisms.scope import for_start, for_stop
 from analysis.theory.staged import NoClosedFormError
 from analysis.userfiles import Positive
 
@@ -42,13 +41,13 @@ class Prediction:
 @formula
 def predict_start(machine: Machine) -> Prediction:
     """Loads of a direct start."""
-    return _predict(machine, "start", partial(start_loads, machine))
+    return _predict(machine, "start", None)
 
 
 @formula
 def predict_brake(machine: Machine, *, speed_m_s: Positive | None = None) -> Prediction:
     """Loads of a stop, and the time that the yarn reserve allows."""
-    found = _predict(machine, "brake", partial(brake_loads, machine, speed_m_s), speed_m_s)
+    found = _predict(machine, "brake", speed_m_s)
     if not (machine.yarn and machine.cylinder):
         return found
     need = braking_need(machine, speed_m_s)
@@ -56,17 +55,17 @@ def predict_brake(machine: Machine, *, speed_m_s: Positive | None = None) -> Pre
     return replace(found, allowed_s=need.allowed_s, coasting_s=need.coasting_s)
 
 
-def _predict(
-    machine: Machine, event: str, theory: Callable[[], DriveLoads], speed_m_s: float | None = None
-) -> Prediction:
-    beyond = ", ".join(train_of(machine).nonlinear)
+def _predict(machine: Machine, event: str, speed_m_s: float | None) -> Prediction:
+    plain, warnings = for_start(machine) if event == "start" else for_stop(machine)
+    surface_m_s = speed_m_s
+    if machine.carriage and not machine.cylinder:  # without its carriage it has no surface speed
+        changes = {"speed_rad_s": machine.shaft_speed_rad_s(speed_m_s)}
+        plain, surface_m_s = plain.model_copy(update=changes), None
     try:
-        loads = theory()
-    except NoClosedFormError:
-        return _simulated(machine, event, speed_m_s, beyond)
+        loads = start_loads(plain) if event == "start" else brake_loads(plain, surface_m_s)
+    except NoClosedFormError as error:
+        return _simulated(machine, event, speed_m_s, ", ".join(error.elements))
     links = {name: LinkPrediction(**vars(load)) for name, load in loads.links.items()}
-    omitted = f"theory leaves out {beyond}; `knitrig simulate {event}` takes that in"
-    warnings = (omitted,) if beyond else ()
     return Prediction(links, {}, loads.duration_s, loads.modes_hz, "theory", warnings)
 
 

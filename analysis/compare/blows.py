@@ -27,7 +27,7 @@ def measure_blows(force: Channel, marker: Channel) -> Blows:
     contacts = [(a, b) for (a, high), (b, _) in pairwise(edges_s(marker)) if high]
     times_s, impacts = force.times_s(), find_impacts(force)
     crests_s = np.array([event.time_s for event in impacts.events])
-    rows = []
+    rows, rest = [], _level_between(force, marker)
     for start_s, end_s in _without_chatter(contacts):
         # The filter makes the force lag the marker a little.
         span_s = [start_s, end_s + 0.25 * (end_s - start_s)]
@@ -38,8 +38,16 @@ def measure_blows(force: Channel, marker: Channel) -> Blows:
         found = impacts.events[slice(*np.searchsorted(crests_s, span_s))]
         sampled = (float(np.abs(pulse - impacts.baseline).max()), impacts.baseline)
         peak, baseline = max(((abs(e.peak), e.baseline) for e in found), default=sampled)
+        if rest is not None:
+            peak, baseline = float(np.abs(pulse - rest).max()), rest
         rows.append((start_s, end_s - start_s, peak, baseline))
     return Blows(*np.array(rows).reshape(-1, 4).T)
+
+
+def _level_between(force: Channel, marker: Channel) -> float | None:
+    """Where blows fill much of the record, only the marker can tell its baseline."""
+    free = np.interp(force.times_s(), marker.times_s(), marker.values) < 0.5
+    return float(np.nanmedian(force.values[free])) if 0 < free.mean() < 0.5 else None
 
 
 def _without_chatter(contacts: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -99,7 +99,7 @@ def _evaluate_stop(
     caption = "The prediction starts from the recorded switching times of motor, clutch and brake."
     findings.plots.append(
         transient.oscillogram(
-            event, curves, "the stop", break_s, span_s, bounds_nm, moments, caption
+            event, curves, "the stop", break_s, span_s, bounds_nm, moments.items(), caption
         )
     )
     return stopping, reaction

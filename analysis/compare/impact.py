@@ -14,11 +14,12 @@ from analysis.compare.impact_views import ImpactSeries, blow_plots, series_table
 from analysis.compare.tolerances import NEEDLE_TABLES, propagate
 from analysis.compare.verdict import Estimate, judge
 from analysis.findings import Findings, Reading, TextTable
-from analysis.machine import Machine, train_of
+from analysis.machine import Machine, train_of, with_values
 from analysis.numbers import shown
 from analysis.runs import Run, Window
 from analysis.statistics import ratio_of_means, summarize
 from analysis.theory import impact_force
+from analysis.theory.needle import needle_rebound
 
 QUANTITIES = ("horizontal_force_n", "vertical_force_n", "load_reduction")
 
@@ -99,7 +100,12 @@ def _evaluate_axis(
 
 
 def _count_doubts(capture: _Capture, blows: Blows) -> tuple[str, ...]:
-    pitch_m = capture.run.manifest.machine.require_cylinder().pitch_m
+    machine = capture.run.manifest.machine
+    if machine.require_needle().stroke_m:
+        there = with_values(machine, {"cylinder.speed_m_s": capture.speed_m_s})
+        if needle_rebound(there).strikes_again:
+            return ("the needles rebound and strike again, so first blows cannot be told apart",)
+    pitch_m = machine.require_cylinder().pitch_m
     passing = capture.speed_m_s * (capture.window.end_s - capture.window.start_s) / pitch_m
     if len(blows.peaks) < passing / 2 - 2:
         return (f"the marker shows {len(blows.peaks)} blows while {passing:.0f} needles passed",)

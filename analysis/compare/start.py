@@ -49,7 +49,7 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
     if motor_s is None:
         findings.warnings.append(f"{event.case}: the motor_on line never rose; check its wiring")
         return
-    switched_s = [time_s for time_s in event.moments().values() if time_s > motor_s]
+    switched_s = [time_s for _, time_s in event.moments() if time_s > motor_s]
     closed = event.by_theory and not switched_s  # a direct start, which has a bound and modes
     began_s = max(motor_s, event.switched_s(True, "clutch") or motor_s)
     transient.note_method(event, findings)
@@ -101,7 +101,7 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
     if ideal:
         first_s = (-0.005, min(5 / ideal.modes_hz[0], whole_s[1]))
         caption = "The bound is the mean plus all modal amplitudes, for the undamped machine."
-        findings.plots.append(draw("the first swings", motor_s, first_s, bounds_nm, {}, caption))
+        findings.plots.append(draw("the first swings", motor_s, first_s, bounds_nm, (), caption))
 
 
 def _measure(began_s: float, curves: Curves) -> dict[Key, float]:

@@ -1,7 +1,7 @@
 """What a start and a stop share: the recorded event, its prediction, and their picture."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -26,6 +26,9 @@ from analysis.theory.modes import shortest_half_wave_s
 Key = tuple[str, str | None]
 
 _STEADY_S = 0.1
+_MOST_MOMENTS = 12
+# A latch or a stop changes a load faster than any mode does.
+_SUDDEN_S = 2e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +73,15 @@ class Event:
             (self.window.start_s + s.time_s for s in switches if bool(s.level) == on), default=None
         )
 
-    def moments(self) -> dict[str, float]:
-        """The time of each switching, by what it does."""
-        found: dict[str, float] = {}
+    def moments(self) -> list[tuple[str, float]]:
+        """What each switching does, and its time."""
+        found = []
         for switch in sorted(self.scenario.switches, key=lambda s: s.time_s):
-            state = {0.0: "off", 1.0: "on"}.get(
-                round(switch.level, 2), f"{100 * switch.level:.0f} %"
-            )
+            named = {0.0: "off", 1.0: "on"}
+            state = named.get(round(switch.level, 2), f"{100 * switch.level:.0f} %")
             label = "new speed" if switch.output == FIELD else f"{switch.output} {state}"
-            found.setdefault(label, self.window.start_s + switch.time_s)
-        return found
+            found.append((label, self.window.start_s + switch.time_s))
+        return found[:_MOST_MOMENTS]
 
     def reading(
         self, key: Key, label: str, unit: str, value: float, u: float, *used: Gauge
@@ -133,7 +135,7 @@ def check_chains(event: Event, predicted: Curves, findings: Findings) -> None:
     half_wave_s = shortest_half_wave_s(train_of(event.machine))
     for link, gauge in event.loads.items():
         curve, rate_hz = predicted.loads[link], 1 / (gauge.channel.dt_s or math.nan)
-        dt_s = half_wave_s / 48
+        dt_s = min(half_wave_s / 48, math.inf if event.by_theory else _SUDDEN_S)
         times_s = np.arange(event.window.start_s, event.window.end_s, dt_s)
         truth = np.interp(times_s, curve.times_s(), curve.values)
         peak = np.abs(truth).max()
@@ -179,7 +181,7 @@ def oscillogram(
     origin_s: float,
     span_s: tuple[float, float],
     bounds_nm: Mapping[str, float],
-    moments: Mapping[str, float | None],
+    moments: Iterable[tuple[str, float | None]],
     caption: str,
 ) -> Plot:
     """Measured against predicted, with time in ms from `origin_s`."""
@@ -200,6 +202,6 @@ def oscillogram(
         panels.append(Panel(f"{link} {gauge.spec.measures}, {gauge.spec.unit}", tuple(traces)))
     speeds = (trace(event.speed.channel, True), trace(predicted.speed, False))
     panels.append(Panel(f"{event.speed.spec.of} speed, rad/s", speeds, measures="speed"))
-    marks = {name: time_s - origin_s for name, time_s in moments.items() if time_s is not None}
-    inside = tuple((name, 1e3 * t) for name, t in marks.items() if span_s[0] <= t <= span_s[1])
+    marks = [(name, time_s - origin_s) for name, time_s in moments if time_s is not None]
+    inside = tuple((name, 1e3 * t) for name, t in marks if span_s[0] <= t <= span_s[1])
     return Plot(f"{event.case}: {title}", "time, ms", tuple(panels), caption, inside)

@@ -45,21 +45,23 @@ def nonlinear_elements(machine: Machine) -> Iterator[str]:
     """Everything that the staged linear solution cannot take in, in words."""
     masses = [mass.name for mass in machine.mass]
     for link in machine.link:
-        yield from (f"{w} in {link.name}" for k, w in _NONLINEAR_LINKS.items() if getattr(link, k))
+        yield from (
+            f"{w} in {link.name!r}" for k, w in _NONLINEAR_LINKS.items() if getattr(link, k)
+        )
         if link.reversing or not set(link.between) <= set(masses):
-            yield f"{link.name}, which {'reverses' if link.reversing else 'ends on the frame'}"
+            yield f"the {'reversing gear' if link.reversing else 'link to the frame'} {link.name!r}"
     if machine.motor.breakdown_torque_nm:
         yield "the motor's Kloss curve"
     if machine.motor.ramp_s:
         yield "the frequency ramp"
-    yield from (f"the extra motor {motor.name}" for motor in machine.extra_motor)
+    yield from (f"the extra motor {motor.name!r}" for motor in machine.extra_motor)
     # Brakes on one output are one more dry friction each, as long as they act at the same time.
     brakes = [friction for friction in machine.frictions if friction.fed_by == "brake"]
     timings = {(brake.delay_s, brake.rise_s, brake.release_s) for brake in brakes}
     for friction in machine.friction:
         if friction not in brakes or len(timings) > 1:
             kind = {"brake": "brake", "belt": "belt"}.get(friction.law, f"{friction.law} clutch")
-            yield f"the {kind} {friction.name}"
-    yield from (f"the carriage {carriage.name}" for carriage in machine.carriage)
+            yield f"the {kind} {friction.name!r}"
+    yield from (f"the carriage {carriage.name!r}" for carriage in machine.carriage)
     if machine.takeup:
         yield "the take-up roll"

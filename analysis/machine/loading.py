@@ -76,4 +76,6 @@ def _read_with_bases(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     if not isinstance(base, str):
         raise InputError(f"{path}: base: should be a preset's name or a path, in quotes")
     inherited = _read_with_bases(_locate(base, path.parent), (*children, path.resolve()))
+    if isinstance(data.get("assumed"), list) and isinstance(inherited.get("assumed"), list):
+        data["assumed"] = inherited["assumed"] + data["assumed"]
     return merged(inherited, data)

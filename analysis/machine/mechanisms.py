@@ -8,7 +8,7 @@ from pydantic import model_validator
 from analysis.machine.elements import require_together
 from analysis.userfiles import Name, NonNegative, Positive, Section
 
-TAKEUP_LINK, FABRIC = "takeup", "fabric"
+TAKEUP_LINK, FABRIC = "roll", "fabric"
 
 
 class Carriage(Section):

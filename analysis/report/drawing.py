@@ -17,6 +17,7 @@ from analysis.plots import Panel, Plot, Trace
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 _ENVELOPE_BINS = 1200
+_LETTER_SHARE = 0.0085  # of the width of a panel
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -64,10 +65,7 @@ def _figure(plot: Plot) -> Figure:
         _draw_panel(ax, panel)
         for _, x in plot.moments:
             ax.axvline(x, color="#666666", linewidth=0.8, linestyle=":")
-    for label, x in plot.moments:
-        place = axes[0].get_xaxis_transform()
-        side = "right" if x == min(x for _, x in plot.moments) else "left"
-        axes[0].text(x, 1.02, label, transform=place, ha=side, va="bottom", color="#444444")
+    _label_moments(axes[0], plot.moments)
     axes[-1].set_xlabel(plot.x_label)
     if plot.log_x:
         axes[-1].set_xscale("log")
@@ -84,6 +82,17 @@ def _figure(plot: Plot) -> Figure:
     if len(legend) > 1:
         figure.legend(legend.values(), legend, loc="outside upper right", ncols=4, frameon=False)
     return figure
+
+
+def _label_moments(ax: Axes, moments: tuple[tuple[str, float], ...]) -> None:
+    """Each in the lowest row that has room for it."""
+    low, high = ax.get_xlim()
+    free_from: list[float] = []
+    for label, x in sorted(moments, key=lambda moment: moment[1]):
+        row = next((row for row, free in enumerate(free_from) if free <= x), len(free_from))
+        free_from[row : row + 1] = [x + (len(label) + 1) * _LETTER_SHARE * (high - low)]
+        shift = {"xytext": (0, 2 + 11 * row), "textcoords": "offset points", "color": "#444444"}
+        ax.annotate(label, (x, 1), xycoords=("data", "axes fraction"), va="bottom", **shift)  # type: ignore[arg-type]
 
 
 def _draw_panel(ax: Axes, panel: Panel) -> None:

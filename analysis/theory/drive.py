@@ -9,7 +9,7 @@ from analysis.machine import Machine, Train, train_of
 from analysis.machine.feasible import check_can_run, check_can_start, check_can_stop
 from analysis.machine.rest import RestWatch
 from analysis.machine.train import Vector
-from analysis.theory.modes import all_moving, modal_bound_nm, undamped_modes
+from analysis.theory.modes import all_moving, modal_terms, undamped_modes
 from analysis.theory.schedule import start_scenario, stop_scenario
 from analysis.theory.staged import History, Piece, solve
 
@@ -96,7 +96,7 @@ def event_bound_nm(train: Train, history: History) -> Vector:
     for stage, end_s in zip(history.stages, ends_s, strict=True):
         beta = undamped_modes(train, stage.linear.regime)[0]
         if stage is main or (len(beta) and (end_s - stage.start_s) * beta[0] >= 2 * math.pi):
-            bound_nm = np.maximum(bound_nm, modal_bound_nm(train, stage.linear, stage.state))
+            bound_nm = np.maximum(bound_nm, modal_terms(train, stage.linear, stage.state).bound_nm)
     return np.asarray(bound_nm)
 
 

@@ -43,7 +43,10 @@ class ImpactForce:
 
 
 def impact_force(machine: Machine, speed_m_s: float | None = None) -> ImpactForce:
-    """The first blow at a cylinder surface speed, on the machine's rigid or elastic cam."""
+    """The first blow of a needle on a rigid or an elastic cam.
+
+    The speed is that of the cylinder's surface.
+    """
     needle = machine.require_needle()
     speed_m_s = machine.surface_speed_m_s(machine.shaft_speed_rad_s(speed_m_s))
     k_factor = _k_factor(needle, needle.friction_angle_deg)

@@ -1,6 +1,6 @@
 """Natural modes of a stage, and the bound that the sum of their amplitudes gives."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,14 +43,25 @@ def shortest_half_wave_s(train: Train) -> float:
     return float(np.pi / max([*beta, *np.sqrt(pins), 2 * np.pi]))
 
 
-def modal_bound_nm(train: Train, stage: LinearStage, state: Vector) -> Vector:
-    """|mean| + the sum of modal amplitudes, by link, for an undamped stage at constant torques."""
-    links = len(train.link_names)
+@dataclass(frozen=True, eq=False)
+class ModalTerms:
+    """T = mean + the sum of cosine cos(beta t) + sine sin(beta t). Rows are links."""
+
+    beta_rad_s: Vector
+    mean_nm: Vector
+    cosine_nm: Vector
+    sine_nm: Vector
+
+    @property
+    def bound_nm(self) -> Vector:
+        return np.asarray(np.abs(self.mean_nm) + np.hypot(self.cosine_nm, self.sine_nm).sum(axis=1))
+
+
+def modal_terms(train: Train, stage: LinearStage, state: Vector) -> ModalTerms:
+    """Of an undamped stage at constant torques."""
+    links, root_stiffness = len(train.link_names), np.sqrt(train.stiffness_nm_rad)
     beta, shapes = undamped_modes(train, stage.regime)
-    root_stiffness = np.sqrt(train.stiffness_nm_rad)
-    rate = stage.system @ state
-    sine = shapes.T @ (rate[:links] / root_stiffness) / beta
-    cosine = -shapes.T @ ((stage.system @ rate)[:links] / root_stiffness) / beta**2
-    in_links = root_stiffness[:, None] * shapes
-    mean = state[:links] - in_links @ cosine
-    return np.asarray(np.abs(mean) + np.abs(in_links) @ np.hypot(cosine, sine))
+    in_links, rate = root_stiffness[:, None] * shapes, stage.system @ state
+    sine = in_links * (shapes.T @ (rate[:links] / root_stiffness)) / beta
+    cosine = -in_links * (shapes.T @ ((stage.system @ rate)[:links] / root_stiffness)) / beta**2
+    return ModalTerms(beta, state[:links] - cosine.sum(axis=1), cosine, sine)

@@ -62,7 +62,14 @@ class Figure:
     def text(self) -> str:
         if isinstance(self.value, bool):
             return "yes" if self.value else "no"
-        return self.value if isinstance(self.value, str) else shown(self.value, 5)
+        return self.value if isinstance(self.value, str) else shown(self.scaled, 5)
+
+    @property
+    def scaled(self) -> float | None:
+        """In `unit`, where `value` is in the unit of the key."""
+        if self.value is None or isinstance(self.value, str):
+            return None
+        return self.value * (1e-6 if self.unit == "MPa" else 1)
 
 
 def figures_of(result: Any) -> list[Figure]:
@@ -74,7 +81,8 @@ def figures_of(result: Any) -> list[Figure]:
         else:
             words, units = zip(*map(words_and_unit, path), strict=True)
             said = " ".join(words[path[0] == "links" :])
-            yield Figure(".".join(path), said, next(filter(None, units), ""), data)
+            unit = next(filter(None, units), "")
+            yield Figure(".".join(path), said, "MPa" if unit == "Pa" else unit, data)
 
     data = as_data(result)
     return list(walk({k: v for k, v in data.items() if k != "machine_values"}, ()))
@@ -123,7 +131,8 @@ class Sweep:
         numbers = [x for x in self.chosen(wanted) if not isinstance(x.value, str | bool)]
         panels: dict[str, list[tuple[Figure, Trace]]] = {}
         for series, figure in enumerate(numbers):
-            values = [math.nan if value is None else value for value in self.column(figure.key)]
+            scaled = [row[figure.key].scaled if figure.key in row else None for row in self.rows]
+            values = [math.nan if value is None else value for value in scaled]
             trace = Trace(figure.words, self.points, values, "line", series)
             panels.setdefault(figure.unit or figure.key, []).append((figure, trace))
         drawn = []

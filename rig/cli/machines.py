@@ -1,5 +1,6 @@
 """What the commands that work from a machine file share."""
 
+import re
 import tomllib
 from typing import Annotated, Any
 
@@ -35,4 +36,4 @@ def parsed_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return text.strip()
+        return float(text) if re.fullmatch(r"\s*-?(\.\d+|\d+\.)\s*", text) else text.strip()

@@ -87,7 +87,8 @@ def impact(
     values = {
         "peak_force_n": float(blow.horizontal_n.max()),
         "vertical_force_n": float(blow.vertical_n.max()),
-        "contact_s": len(blow.vertical_n) * blow.step_s,
+        "contact_s": blow.contacts[0].duration_s,
+        "blows": len(blow.contacts),
     }
     output = Output(as_json)
     output.figures(f"{loaded.name}: simulated impact", values)

@@ -1,5 +1,6 @@
 """What `knitrig theory` prints and writes."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,7 +45,7 @@ def show_result(request: Request) -> None:
     if machine_values := getattr(result, "machine_values", None):
         output.say("\nFor the machine file:")
         for key, value in machine_values.items():
-            output.say(f"  {key} = {f'{value:.5g}' if isinstance(value, float) else repr(value)}")
+            output.say(f"  {key} = {f'{value:.5g}' if type(value) is float else json.dumps(value)}")
     output.warn(warnings)
     for number, plot in enumerate(plots, start=1):
         if path := request.plot:

@@ -92,7 +92,8 @@ def _mechanism_channels(machine: Machine) -> list[dict[str, Any]]:
     for x in machine.carriage:
         blow_n = x.speed_m_s * math.sqrt(x.mass_kg * x.pin_stiffness_n_m)
         travel_m = _round_up(4 * (x.stroke_m + (x.radius_m or x.stroke_m)))
-        force_n = _round_up(1.5 * (blow_n + x.friction_n))
+        turn_n = x.mass_kg * x.speed_m_s**2 / x.radius_m if x.radius_m else blow_n / 20
+        force_n = _round_up(max(8 * (turn_n + x.friction_n), blow_n / 10))
         channels.append(_channel(f"{x.name}_force", "force", x.name, force_n, _TORQUE_CHAIN))
         channels.append(_channel(f"{x.name}_position", "position", x.name, travel_m, _SPEED_CHAIN))
     if takeup := machine.takeup:
@@ -101,7 +102,7 @@ def _mechanism_channels(machine: Machine) -> list[dict[str, Any]]:
         tension_n = max(2 * torque_nm / d for torque_nm, d in zip(slips_nm, ends, strict=True))
         torque_nm, tension_n = _round_up(1.5 * max(slips_nm)), _round_up(4 * tension_n)
         channels += [
-            _channel("takeup_torque", "torque", TAKEUP_LINK, torque_nm, _TORQUE_CHAIN),
+            _channel("roll_torque", "torque", TAKEUP_LINK, torque_nm, _TORQUE_CHAIN),
             _channel("fabric_force", "force", FABRIC, tension_n, _TORQUE_CHAIN),
             _channel("roll_diameter", "diameter", None, _round_up(1.2 * ends[1]), _SPEED_CHAIN),
         ]
@@ -113,7 +114,8 @@ def _needle_channels(machine: Machine) -> list[dict[str, Any]]:
         return []
     force_n = 250.0
     with contextlib.suppress(InputError):  # a jamming needle is refused where it matters
-        force_n = max(force_n, _round_up(1.5 * impact_force(machine).peak_force_n))
+        room = 5.0 if machine.needle.stroke_m else 1.5  # rebounds of several needles can coincide
+        force_n = max(force_n, _round_up(room * impact_force(machine).peak_force_n))
     forces = [_channel(axis, axis, None, force_n, _FORCE_CHAIN) for axis in ("force_x", "force_y")]
     return [*forces, {"name": "contact", "measures": "contact"}]
 

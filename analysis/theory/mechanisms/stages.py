@@ -10,25 +10,11 @@ from analysis.machine.train import Vector
 from analysis.plots import Panel, Plot, Trace
 from analysis.theory.drive import brake_loads, start_loads
 from analysis.theory.formula import formula
-from analysis.theory.linear_stage import LinearStage, linear_stage
+from analysis.theory.linear_stage import linear_stage
 from analysis.theory.mechanisms.scope import Warnings, by_link, for_start, for_stop
-from analysis.theory.modes import all_moving, undamped_modes
+from analysis.theory.modes import all_moving, modal_terms, undamped_modes
 from analysis.theory.staged import History
 from analysis.userfiles import Positive
-
-
-@dataclass(frozen=True, eq=False)
-class _Terms:
-    """T = mean + the sum of cosine cos(beta t) + sine sin(beta t). Rows are links."""
-
-    beta_rad_s: Vector
-    mean_nm: Vector
-    cosine_nm: Vector
-    sine_nm: Vector
-
-    @property
-    def bound_nm(self) -> Vector:
-        return np.asarray(np.abs(self.mean_nm) + np.hypot(self.cosine_nm, self.sine_nm).sum(axis=1))
 
 
 @dataclass(frozen=True)
@@ -97,7 +83,7 @@ def start_stages(machine: Machine, *, move_at_once: bool = False) -> StartStages
             f"the sum holds only until {later[0].start_s:.4g} s, when a mass sticks again or the "
             "clutch grips or slips",
         )
-    terms, links = _terms(train, linear, state), len(train.link_names)
+    terms, links = modal_terms(train, linear, state), len(train.link_names)
     return StartStages(
         breakaway_s={
             name: next(stage.start_s for stage in stages if stage.linear.regime.masses[index])
@@ -140,7 +126,7 @@ def rebound(machine: Machine, *, speed_m_s: Positive | None = None) -> Rebound:
         for index, way in enumerate(stage.linear.regime.masses)
         if way != 1
     )
-    terms = _terms(train, history.stages[0].linear, history.stages[0].state)
+    terms = modal_terms(train, history.stages[0].linear, history.stages[0].state)
     magnitudes_nm = np.abs(history.torques_nm)
     before, after = history.times_s <= first_stop_s, history.times_s >= first_stop_s
     holding_nm = train.resistance_nm + train.braking_nm
@@ -166,15 +152,6 @@ def rebound(machine: Machine, *, speed_m_s: Positive | None = None) -> Rebound:
         warnings=warnings,
         plots=(_stop_plot(train, history, first, first_stop_s, loads.duration_s),),
     )
-
-
-def _terms(train: Train, stage: LinearStage, state: Vector) -> _Terms:
-    links, root_stiffness = len(train.link_names), np.sqrt(train.stiffness_nm_rad)
-    beta, shapes = undamped_modes(train, stage.regime)
-    in_links, rate = root_stiffness[:, None] * shapes, stage.system @ state
-    sine = in_links * (shapes.T @ (rate[:links] / root_stiffness)) / beta
-    cosine = -in_links * (shapes.T @ ((stage.system @ rate)[:links] / root_stiffness)) / beta**2
-    return _Terms(beta, state[:links] - cosine.sum(axis=1), cosine, sine)
 
 
 def _by_mode(train: Train, amplitudes_nm: Vector) -> dict[str, float]:
