@@ -29,7 +29,7 @@ def evaluate(runs: Sequence[Run], findings: Findings, replay: Replay | None) -> 
     stops = []
     for run in runs:
         for window in run.windows("stop"):
-            event = transient.recorded_event(run, window, replay, from_rest=False)
+            event = transient.recorded_event(run, window, replay)
             line = gauges(run, window, "yarn_break")[0].channel
             break_s = next((time_s for time_s, high in edges_s(line) if high), None)
             if break_s is None:

@@ -38,7 +38,7 @@ _TIME_BASE_SHARE = 1e-4
 def evaluate(runs: Sequence[Run], findings: Findings, replay: Replay | None) -> None:
     for run in runs:
         for window in run.windows("start"):
-            event = transient.recorded_event(run, window, replay, from_rest=True)
+            event = transient.recorded_event(run, window, replay)
             _evaluate_start(event, findings)
     _compare_cases(findings)
 

@@ -25,6 +25,9 @@ from analysis.theory.modes import shortest_half_wave_s
 
 Key = tuple[str, str | None]
 
+# The windows that can be predicted in time, and whether each opens with the machine at rest.
+FROM_REST = {"start": True, "reversal": True, "stop": False, "coast": False}
+
 _STEADY_S = 0.1
 _MOST_MOMENTS = 12
 # A latch or a stop changes a load faster than any mode does.
@@ -92,11 +95,11 @@ class Event:
         return Reading(self.case, *key, label, unit, value, u, doubts)
 
 
-def recorded_event(run: Run, window: Window, replay: Replay | None, *, from_rest: bool) -> Event:
+def recorded_event(run: Run, window: Window, replay: Replay | None) -> Event:
     machine = run.manifest.machine
     train = train_of(machine)
     loads = {g.spec.of or "": g for kind in ("torque", "force") for g in gauges(run, window, kind)}
-    scenario, doubts = recorded_scenario(run, window, train, from_rest=from_rest)
+    scenario, doubts = recorded_scenario(run, window, train, from_rest=FROM_REST[window.name])
     respond = replay if (beyond := beyond_theory(machine, scenario)) else staged_response
     if respond is None:
         raise InputError(
