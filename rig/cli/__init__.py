@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig.cli import calibrate, data, runs, simulate, stands, theory
+from rig.cli import calibrate, data, gui, runs, simulate, stands, theory
 from rig.cli.output import guarded
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 _COMMANDS: list[Callable[..., None]] = [runs.demo, runs.run, *data.COMMANDS]
 _COMMANDS += [stands.init, stands.check, stands.stop, stands.reset]
+_COMMANDS += [gui.gui]
 for _command in _COMMANDS:
     app.command()(guarded(_command))
 app.add_typer(theory.theory, name="theory")
