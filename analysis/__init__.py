@@ -8,6 +8,7 @@ from analysis.errors import InputError
 if TYPE_CHECKING:
     from analysis.export import export_recording
     from analysis.findings import Findings, Reading
+    from analysis.fitting import fit_machine
     from analysis.machine import Machine, load_machine, with_values
     from analysis.offline import Measuring, Setup, analyze, analyze_many, open_recording
     from analysis.readers import ReadOptions, read_table
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _NAMES = {
     "analysis.export": ("export_recording",),
     "analysis.findings": ("Findings", "Reading"),
+    "analysis.fitting": ("fit_machine",),
     "analysis.machine": ("Machine", "load_machine", "with_values"),
     "analysis.offline": ("Measuring", "Setup", "analyze", "analyze_many", "open_recording"),
     "analysis.readers": ("ReadOptions", "read_table"),
@@ -48,6 +50,7 @@ __all__ = [
     "brake_loads",
     "braking_need",
     "export_recording",
+    "fit_machine",
     "impact_force",
     "load_machine",
     "load_run",

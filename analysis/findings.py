@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from analysis.budget import Budget, by_source, expanded
 from analysis.plots import Plot
 from analysis.records import Flag
 
@@ -26,6 +27,7 @@ class Reading:
     value: float | None
     uncertainty: float | None
     doubts: tuple[str, ...] = ()
+    budget: Budget = ()
 
     def __post_init__(self) -> None:
         if self.doubts:  # no interval can be claimed for a value in doubt
@@ -34,6 +36,19 @@ class Reading:
     @property
     def title(self) -> str:
         return f"{self.label}, {self.of}" if self.of else self.label
+
+
+def budgeted(
+    names: tuple[str, str, str | None, str, str],
+    value: float,
+    budget: Budget,
+    doubts: tuple[str, ...] = (),
+) -> Reading:
+    """`names` are a reading's case, key, of, label and unit. NaN means that it was not measured."""
+    half_width = expanded(budget)
+    if not math.isfinite(value + half_width):
+        return Reading(*names, None, None, doubts)
+    return Reading(*names, value, half_width, doubts, budget)
 
 
 @dataclass(frozen=True)
@@ -45,6 +60,7 @@ class Comparison:
     verdict: Verdict
     reason: str
     method: Method = "theory"
+    predicted_budget: Budget = ()
 
 
 @dataclass(frozen=True)
@@ -101,6 +117,7 @@ class Findings:
     settings: list[TextTable] = field(default_factory=list)
     steps: list[str] = field(default_factory=list)
     source: str = ""
+    campaign: dict[str, Any] = field(default_factory=dict)
 
     @property
     def surveyed(self) -> bool:
@@ -123,6 +140,7 @@ class Findings:
             "channels": [_channel_json(channel) for channel in self.channels],
             "warnings": self.warnings,
             "steps": self.steps,
+            "campaign": self.campaign or None,
         }
         return dict(without_nan(data))
 
@@ -145,11 +163,14 @@ def _reading_json(reading: Reading) -> dict[str, Any]:
         "unit": reading.unit,
         "measured": reading.value,
         "measured_uncertainty": reading.uncertainty,
+        "budget": by_source(reading.budget),
     }
 
 
 def _with_reading(item: Comparison | Check) -> dict[str, Any]:
     rest = {key: value for key, value in asdict(item).items() if key != "reading"}
+    if isinstance(item, Comparison):
+        rest["predicted_budget"] = by_source(item.predicted_budget)
     return _reading_json(item.reading) | rest
 
 

@@ -17,8 +17,9 @@ _UNITS = {
     "m_n": "m/N",
     "per_s": "1/s",
     "percent": "%",
+    "um": "µm",
     **{"s2": "s²", "m2": "m²", "m3": "m³", "m4": "m⁴", "nm": "N·m", "hz": "Hz", "pa": "Pa"},
-    **{unit: unit for unit in ("m", "mm", "s", "h", "kg", "rad", "deg", "rpm")},
+    **{unit: unit for unit in ("m", "mm", "ms", "s", "h", "kg", "rad", "deg", "rpm")},
     **{unit: unit.upper() for unit in ("n", "j", "w")},
 }
 

@@ -7,6 +7,7 @@ from analysis._lazy import lazy_names
 if TYPE_CHECKING:
     from analysis.compare import Evaluator
     from analysis.machine.sequence import Step
+    from rig.commissioning.calibration import Weighing, calibrate_channel
     from rig.control.rig import Rig
     from rig.experiments.experiment import Demands, Experiment, Settings
     from rig.files.plan import load_plan
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _NAMES = {
     "analysis.compare": ("Evaluator",),
     "analysis.machine.sequence": ("Step",),
+    "rig.commissioning.calibration": ("Weighing", "calibrate_channel"),
     "rig.control.rig": ("Rig",),
     "rig.experiments.experiment": ("Demands", "Experiment", "Settings"),
     "rig.files.plan": ("load_plan",),
@@ -32,6 +34,8 @@ __all__ = [
     "Settings",
     "Step",
     "Study",
+    "Weighing",
+    "calibrate_channel",
     "load_plan",
     "load_stand",
     "run_plan",

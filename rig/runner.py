@@ -1,36 +1,33 @@
 """A plan from start to report."""
 
 import json
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
-from functools import partial
-from importlib.metadata import version
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
 
 from analysis.compare import evaluate_runs
+from analysis.compare.campaign import Outcome, reduce_campaign
+from analysis.compare.study import evaluate_trial
 from analysis.errors import InputError
-from analysis.findings import Findings
+from analysis.findings import Findings, Reading
 from analysis.report import write_report
-from analysis.runs import Manifest, load_run
+from analysis.runs import load_run
+from analysis.runs.typed import read_typed, write_typed
 from drivers import DeviceError
-from rig.control.rig import Rig
+from rig.campaign import resume as resuming
+from rig.campaign.readings import ask_for
+from rig.campaign.schedule import Schedule, Turn, chores_before
+from rig.control.attendant import Ask, Attendant, Confirm, Progress, nobody_types
 from rig.control.run import Job
-from rig.control.session import Confirm, Session, VirtualSession, changed_values, real_session
-from rig.experiments.experiment import Settings
+from rig.control.session import Session, open_session
 from rig.files.plan import Case, Plan, load_plan
 from rig.files.stand import StandFile, load_stand
+from rig.jobs import now_utc, plan_job
 from rig.recording.folders import claim_folder, run_folder
-from rig.safety.interrupts import StopRequest
-from rig.safety.preflight import preflight
-from rig.safety.supervisor import Rules
 from simulator import replay
 
 StudyOutcome = Literal["completed", "failed", "fault", "interrupted", "incomplete"]
-Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -45,6 +42,20 @@ class Study:
     report: Path | None
     findings: Findings
 
+    def reading(self, quantity: str, *, of: str | None = None, case: str | None = None) -> Reading:
+        """The one reading with these names, which are those that a plan's limits use."""
+        found = [
+            r
+            for r in self.findings.readings
+            if r.key == quantity and of in (None, r.of) and case in (None, r.case)
+        ]
+        if len(found) != 1:
+            names = "; ".join(
+                f"{r.key}, of={r.of!r}, case={r.case!r}" for r in found or self.findings.readings
+            )
+            raise InputError(f"{len(found)} readings match; there are: {names or self.cause}")
+        return found[0]
+
     def to_json(self) -> dict[str, Any]:
         paths = {"report": self.report and str(self.report), "runs": list(map(str, self.runs))}
         return {"outcome": self.outcome, "cause": self.cause, **paths, **self.findings.to_json()}
@@ -54,107 +65,162 @@ def run_plan(
     plan: Plan | str | Path,
     stand: StandFile | str | Path | None = None,
     out: str | Path = "knitrig-runs",
-    seed: int = 0,
+    seed: int | None = None,
     *,
     yes: bool = False,
+    resume: bool = False,
     confirm: Confirm = lambda _: False,
+    ask: Ask = nobody_types,
     progress: Progress = lambda _: None,
 ) -> Study:
-    """Run each case into a new folder under `out`, until one of them does not complete.
+    """Make the plan's runs in a new folder under `out`, until one of them does not complete. With
+    `resume`, carry on in the plan's latest folder. The seed is 0, or that of the resumed study.
 
     A stand with real drivers moves only with `yes`, or once `confirm(question)` returns True.
+    Manual steps go to `confirm` even with `yes`, and `ask(question)` gives a typed reading.
     Before the first run, a refusal raises InputError and a silent device DeviceError.
     """
+    return attend(Attendant(confirm, ask, progress), plan, stand, out, seed, yes=yes, resume=resume)
+
+
+def attend(
+    attendant: Attendant,
+    plan: Plan | str | Path,
+    stand: StandFile | str | Path | None,
+    out: str | Path,
+    seed: int | None = None,
+    *,
+    yes: bool = False,
+    resume: bool = False,
+) -> Study:
+    """`run_plan` for a caller that also watches the samples, or may ask for a stop."""
     plan = plan if isinstance(plan, Plan) else load_plan(plan)
-    if not isinstance(stand, StandFile):
-        stand = StandFile() if stand is None else load_stand(stand)
+    stand, out = stand_file_of(stand), Path(out).absolute()
+    earlier = resuming.find_earlier(out, plan) if resume else None
+    if seed is None:
+        seed = earlier.study.seed if earlier and earlier.study else 0
+    jobs, warnings = check_plan(plan, stand, seed)
+    study_file = resuming.study_file(plan, jobs, seed)
+    if earlier:
+        resuming.refuse_changes(earlier, study_file)
+    elif resume:
+        warnings.append(f"{out} has no study of this plan to resume, so a new one begins")
+    for warning in warnings:
+        attendant.progress(f"warning: {warning}")
+
+    with open_session(jobs, stand.path or Path(), attendant, yes) as session:
+        course = _Course(plan, jobs, session, attendant)
+        if not earlier:  # a refusal leaves no folder behind
+            course.prepare(course.schedule.turns[0])
+        folder = earlier.folder if earlier else claim_folder(out, plan.path.stem)
+        with resuming.holding(folder, study_file):
+            outcome, cause = course.follow(folder)
+    attendant.progress(f"{plan.title}: analysing")
+    findings = course.findings()
+    findings.warnings[:0] = plan.warnings
+    if outcome != "completed" and len(course.schedule.turns) > 1:
+        findings.warnings.append("the study is not finished; `knitrig run --resume` carries it on")
+    if outcome == "completed" and not findings.passed:
+        outcome = "failed"
+    report = _write_results(folder, findings)
+    return Study(outcome, cause, folder, tuple(course.runs), report, findings)
+
+
+def stand_file_of(stand: StandFile | str | Path | None) -> StandFile:
+    if isinstance(stand, StandFile):
+        return stand
+    return StandFile() if stand is None else load_stand(stand)
+
+
+def check_plan(plan: Plan, stand: StandFile, seed: int = 0) -> tuple[list[Job], list[str]]:
+    """A job for each of the plan's cases, and all their warnings. No device is touched."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
     checked = [plan_job(plan, case, stand, seed) for case in plan.cases]
-    jobs = [job for job, _ in checked]
-    for warning in dict.fromkeys(text for _, warnings in checked for text in warnings):
-        progress(f"warning: {warning}")
-
-    stop_request = StopRequest()
-    runs: list[Path] = []
-    outcome: StudyOutcome = "completed"
-    cause = None
-    with _session(stand, jobs, None if yes else confirm, stop_request) as session:
-        session.prepare(jobs[0])
-        folder = claim_folder(Path(out).absolute(), plan.path.stem)
-        for number, job in enumerate(jobs, start=1):
-            try:
-                if runs:
-                    session.prepare(job)
-            except (InputError, KeyboardInterrupt, DeviceError) as error:
-                outcome = "fault" if isinstance(error, DeviceError) else "interrupted"
-                cause = str(error) or "interrupted by Ctrl-C"
-                break
-            progress(f"{plan.title}: {job.manifest.case} ({number} of {len(jobs)})")
-            runs.append(run_folder(folder, number, job.manifest.case))
-            started = job.manifest.model_copy(update={"started_utc": _now_utc()})
-            ended = session.run(replace(job, manifest=started), runs[-1])
-            outcome, cause = ended.outcome, ended.cause
-            if outcome == "completed" and stop_request.by:
-                outcome, cause = "interrupted", f"interrupted by {stop_request.by}"
-            if outcome != "completed":
-                break
-
-    progress(f"{plan.title}: analysing")
-    findings = evaluate_runs([load_run(run) for run in runs], plan.experiment.evaluator, replay)
-    if outcome == "completed" and not findings.passed:
-        outcome = "failed"
-    return Study(outcome, cause, folder, tuple(runs), _write_results(folder, findings), findings)
+    warnings = dict.fromkeys(text for _, texts in checked for text in texts)
+    return [job for job, _ in checked], list(warnings)
 
 
-def _session(
-    stand: StandFile, jobs: list[Job], confirm: Confirm | None, stop_request: StopRequest
-) -> AbstractContextManager[Session]:
-    source = stand.path or Path()
-    if stand.in_process:
-        return nullcontext(VirtualSession(source, stop_request))
-    machines = [job.manifest.machine for job in jobs]
-    unattended = confirm is None and not jobs[0].stand.served
-    if unattended and any(changed_values(*pair) for pair in pairwise(machines)):
-        raise InputError(
-            "the plan's cases have different machines, so somebody must change parts between "
-            "them; run it without --yes, or make one plan for each machine"
-        )
-    return real_session(jobs[0].stand, source, confirm, stop_request)
+class _Course:
+    """The runs of a study, one after another. `runs` has one folder for each turn so far."""
 
+    def __init__(
+        self, plan: Plan, jobs: Sequence[Job], session: Session, attendant: Attendant
+    ) -> None:
+        self.schedule = Schedule(plan, jobs[0].manifest.seed)
+        self.runs: list[Path] = []
+        self._plan, self._jobs, self._session, self._attendant = plan, jobs, session, attendant
+        self._prepared: Turn | None = None
+        self._fitted: Case | None = None
+        self._outcomes: list[Outcome] = []
 
-def plan_job(plan: Plan, case: Case, stand_file: StandFile, seed: int) -> tuple[Job, list[str]]:
-    stand = stand_file.resolve(case.machine, case.settings.planned_steps(case.machine))
-    checked = preflight(plan, case, stand)
-    if checked.problems:
-        heading = f"{plan.path}: case {case.name!r} cannot run on {stand_file.source}:"
-        raise InputError("\n- ".join([heading, *checked.problems]))
-    manifest = Manifest(
-        software_version=version("knitrig"),
-        started_utc=_now_utc(),
-        title=plan.title,
-        experiment=plan.file.experiment,
-        case=case.name,
-        seed=seed,
-        simulated=stand.simulated,
-        rate_hz=checked.rate_hz,
-        settings=case.settings.stored(),
-        limits=plan.file.limit,
-        channels=[channel.spec() for channel in checked.channels],
-        machine=case.machine,
-        stand=stand.model_dump(mode="json", exclude_none=True),
-        plan=plan.file.model_dump(mode="json"),
-    )
-    watch_yarn = "yarn_break" not in plan.experiment.records
-    rules = Rules(stand.limits, plan.file.brake_against_motor, watch_yarn)
-    procedure = partial(_carry_out, plan.experiment.procedure, case.settings)
-    return Job(manifest, stand, checked.channels, rules, procedure, case.settings), checked.warnings
+    def follow(self, folder: Path) -> tuple[StudyOutcome, str | None]:
+        finished, turns = resuming.finished_runs(folder), self.schedule.turns
+        try:
+            while len(self.runs) < len(turns):
+                self._attendant.counted(len(self.runs), len(turns))
+                turn = turns[len(self.runs)]
+                if turn.trial.number in finished:
+                    self.runs.append(finished[turn.trial.number])
+                elif ending := self._run(turn, folder):
+                    return ending
+                self._take_readings(turn, self.runs[-1])
+                if self._attendant.stop_request.by:
+                    return "interrupted", f"interrupted by {self._attendant.stop_request.by}"
+                if len(self.runs) == len(turns) and self._plan.file.until_precise:
+                    self.schedule.extend(self._evaluated())
+        except (InputError, KeyboardInterrupt, DeviceError) as error:
+            if not self.runs:
+                raise
+            outcome: StudyOutcome = "fault" if isinstance(error, DeviceError) else "interrupted"
+            return outcome, str(error) or "interrupted by Ctrl-C"
+        self._attendant.counted(len(turns), len(turns))
+        return "completed", None
 
+    def prepare(self, turn: Turn) -> None:
+        if turn is not self._prepared:
+            case = self._plan.cases[turn.index]
+            self._session.prepare(self._job(turn), chores_before(self._plan, case, self._fitted))
+            self._prepared, self._fitted = turn, case
 
-def _carry_out(procedure: Callable[..., None], settings: Settings, rig: Rig) -> None:
-    procedure(rig, settings)
-    if settings.stop_sequence:
-        rig.run_down()
+    def findings(self) -> Findings:
+        if self._plan.file.is_campaign:
+            return reduce_campaign(self._evaluated())
+        runs = [load_run(run) for run in self.runs]
+        return evaluate_runs(runs, self._plan.experiment.evaluator, replay)
+
+    def _job(self, turn: Turn) -> Job:
+        job = self._jobs[turn.index]
+        own = {"case": turn.label, "trial": turn.trial, "started_utc": now_utc()}
+        return replace(job, manifest=job.manifest.model_copy(update=own))
+
+    def _run(self, turn: Turn, folder: Path) -> tuple[StudyOutcome, str | None] | None:
+        """Returns why the study ends here, if it does."""
+        self.prepare(turn)
+        place = f"{turn.trial.number} of {len(self.schedule.turns)}"
+        self._attendant.progress(f"{self._plan.title}: {turn.label} ({place})")
+        run = run_folder(folder, turn.label)
+        ended = self._session.run(self._job(turn), run)
+        self.runs.append(run)
+        return None if ended.outcome == "completed" else (ended.outcome, ended.cause)
+
+    def _take_readings(self, turn: Turn, run: Path) -> None:
+        case, typed = self._plan.cases[turn.index], read_typed(run)
+        for reading in self._plan.file.reading:
+            if (key := reading.quantity) not in typed:
+                known = case.rows[turn.trial.repeat - 1] if case.rows else {}
+                typed[key] = (
+                    known[key] if known else ask_for(reading, turn.label, self._attendant.ask)
+                )
+                write_typed(run, typed)
+
+    def _evaluated(self) -> list[Outcome]:
+        for run in self.runs[len(self._outcomes) :]:
+            place = f"{len(self._outcomes) + 1} of {len(self.runs)}"
+            self._attendant.progress(f"{self._plan.title}: analysing run {place}")
+            evaluator = self._plan.experiment.evaluator
+            self._outcomes.append(evaluate_trial(load_run(run), evaluator, replay))
+        return self._outcomes
 
 
 def _write_results(folder: Path, findings: Findings) -> Path | None:
@@ -167,7 +233,3 @@ def _write_results(folder: Path, findings: Findings) -> Path | None:
             f"the report could not be written ({error.strerror}); `knitrig analyze` makes it"
         )
         return None
-
-
-def _now_utc() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")

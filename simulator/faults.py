@@ -23,6 +23,7 @@ def stand_faults(stand: VirtualStand, bus: line.Line) -> Faults:
         "relays-silent": partial(bus.inject, "silence", RELAY_UNIT),
         "drive-fault": partial(stand.drive.trip, _OVERCURRENT),
         "loss-timeout-off": stand.drive.disable_loss_timeout,
+        "needle-breaks": daq.break_needle,
         "guard-open": partial(lines.update, guard_closed=False),
         "emergency-stop": partial(lines.update, emergency_stop_clear=False),
     }

@@ -3,6 +3,7 @@ clutch and contactor, and the coil that holds a spring-applied brake open."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,12 @@ from simulator.emulators.delta_vfd import DeltaVfd
 from simulator.emulators.drive import Drive
 from simulator.emulators.modbus import Device
 from simulator.emulators.relay_module import RelayModule
-from simulator.sensors.daq import SimulatedDaq
+from simulator.sensors.daq import GaugeErrors, SimulatedDaq
 from simulator.world import World
 
 BAUD = 19_200
-DRIVE_UNIT, RELAY_UNIT, ANALOG_UNIT = 1, 2, 3
+DRIVE_UNIT, RELAY_UNIT, ANALOG_UNIT, POLLED_UNIT = 1, 2, 3, 4
+DEFAULT_DRIVE = "delta-vfd-e"
 RELAYS = {"clutch": 1, "brake": 2, "yarn_trip": 3, "dead_man": 8}
 INPUTS = {"guard_closed": 1, "emergency_stop_clear": 2, "yarn_break": 3}
 DRIVES: dict[str, Callable[[World], Drive]] = {
@@ -50,15 +52,15 @@ class VirtualStand:
         channels: Sequence[ChannelSpec],
         clock: Clock,
         seed: Sequence[int],
-        gain_errors_percent: Mapping[str, float],
-        drive: str = "delta-vfd-e",
+        errors: GaugeErrors | None = None,
+        drive: str = DEFAULT_DRIVE,
     ) -> None:
         if drive not in DRIVES:
             raise InputError(f"no drive {drive!r} is emulated; choose from {', '.join(DRIVES)}")
         world_rng, daq_rng = np.random.default_rng(seed).spawn(2)
         self.channels = channels
         self.world = World(machine, clock, world_rng)
-        self.daq = SimulatedDaq(self.world, channels, gain_errors_percent, daq_rng)
+        self.daq = SimulatedDaq(self.world, channels, errors or GaugeErrors(), daq_rng)
         self.drive = DRIVES[drive](self.world)
         self._outputs, relays = outputs_of(machine), relays_of(machine)
         self._feeds = dict.fromkeys([*relays, "dead_man"], 0.0)
@@ -85,10 +87,18 @@ class VirtualStand:
         self._feeds[name] = float(share)
         self._follow_feeds()
 
+    def put_on(self, request: Mapping[str, Any]) -> None:
+        """What an operator does with weights: `loads` on gauges by their channels' names, and a
+        `heel_force_n` on the needle in the deflection fixture."""
+        self.world.catch_up()
+        self.daq.loads |= request.get("loads", {})
+        self.daq.heel_force_n = request.get("heel_force_n", 0.0)
+
     def mend(self) -> None:
         """What an operator does after a fault, down to the drive's reset key."""
-        self.world.lines.update(guard_closed=True, emergency_stop_clear=True)
+        self.world.lines.update(guard_closed=True, emergency_stop_clear=True, needle_break=False)
         self.daq.stuck.clear()
+        self.daq.loads.clear()
         self.drive.reset_on_keypad()
 
     def status(self) -> dict[str, float | bool]:

@@ -13,7 +13,7 @@ from drivers.interfaces import Clock
 from simulator.mechanics.drivetrain import Drivetrain, Steps
 
 _CHUNK_STEPS = 32768
-_NOT_OF_THE_DRIVE = {"name", "source", "assumed", "needle"}
+_NOT_OF_THE_DRIVE = {"name", "source", "assumed", "fitted_to", "needle"}
 # Assumed: the feeler of a stop motion takes this long to drop onto its contact.
 _FEELER_DROP_S = (0.02, 0.04)
 

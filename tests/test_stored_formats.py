@@ -6,7 +6,7 @@ from nptdms import TdmsFile
 
 from analysis import analyze, load_run
 from rig import load_plan, load_stand
-from rig.runner import plan_job
+from rig.jobs import plan_job
 from tests.conftest import ROOT
 
 VERSIONS = sorted((ROOT / "tests/stored").iterdir())

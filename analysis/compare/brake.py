@@ -64,9 +64,7 @@ def _evaluate_stop(
         bounds_nm = transient.valid_bounds_nm(brake_loads(machine, speed_m_s), predicted)
 
     key: Key = ("stopping_time_s", None)
-    stopping = event.reading(
-        key, "stopping time", "s", measured[key], event.timing_u_s, event.speed
-    )
+    stopping = event.reading(key, "stopping time", "s", measured[key], event.timing, event.speed)
     findings.add(judge(stopping, predicted[key]))
     allowed_s = None
     if speed_m_s and machine.yarn:
@@ -85,8 +83,10 @@ def _evaluate_stop(
     brakes = [output for output, safe_level in safe_levels(machine).items() if safe_level]
     motors = [motor.fed_by for motor in machine.motors]
     acted_s = event.switched_s(True, *brakes) or event.switched_s(False, *motors)
-    delay_s, u_s = (acted_s or math.nan) - break_s, event.speed.channel.dt_s or 0.0
-    reaction = event.reading(("reaction_delay_s", None), "reaction delay", "s", delay_s, u_s)
+    delay_s = (acted_s or math.nan) - break_s
+    reaction = event.reading(
+        ("reaction_delay_s", None), "reaction delay", "s", delay_s, event.timing[:1]
+    )
     findings.readings.append(reaction)
 
     moments = {
@@ -106,13 +106,7 @@ def _evaluate_stop(
 
 
 def _measure(break_s: float, stopped_rad_s: float, curves: Curves) -> dict[Key, float]:
-    """The machine has stopped when it last moves forward: a rebound knits no yarn."""
-    times_s, speeds = curves.speed.times_s(), curves.speed.values
-    moving = np.flatnonzero(speeds > stopped_rad_s)
-    stopped_s = math.nan
-    if len(moving) and moving[-1] + 1 < len(speeds):
-        pair = [moving[-1] + 1, moving[-1]]
-        stopped_s = float(np.interp(stopped_rad_s, speeds[pair], times_s[pair]))
+    stopped_s = transient.fallen_s(curves.speed, stopped_rad_s)
     return transient.peaks(curves) | {("stopping_time_s", None): stopped_s - break_s}
 
 

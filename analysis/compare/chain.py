@@ -9,10 +9,12 @@ from scipy import signal
 from analysis.machine import ChannelSpec
 from analysis.numbers import shown
 from analysis.records import Flag, Floats
+from analysis.runs.corrections import Correction
 
 MOST_CHAIN_ERROR = 0.05
 FEWEST_SAMPLES_PER_PULSE = 10
 _PULSE_POINTS = 200
+_MOST_EXTRAPOLATION = 1.1
 
 
 def through_chain(spec: ChannelSpec, values: Floats, dt_s: float) -> Floats:
@@ -69,19 +71,27 @@ def speed_flags(spec: ChannelSpec, error: float, pulse_s: float, rate_hz: float)
     return flags
 
 
-def data_flags(spec: ChannelSpec, values: Floats) -> list[Flag]:
-    flags = []
+def data_flags(spec: ChannelSpec, values: Floats, correction: Correction) -> list[Flag]:
+    flags = list(correction.flags)
     if np.isnan(values).any():
         flags.append(Flag("gap", f"{spec.name} has missing samples", blocking=True))
     if spec.unit is None:
         return flags
-    if spec.full_scale and (np.abs(values) >= spec.clip_level).any():
-        message = f"{spec.name} is clipped at its full scale of {spec.full_scale:g} {spec.unit}"
-        flags.append(Flag("clipped", message, blocking=True))
-    if spec.accuracy_percent is None:
+    low, high = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
+    if spec.full_scale:
+        rails = np.sort(correction.load_of([-spec.clip_level, spec.clip_level]))
+        if low <= rails[0] or high >= rails[1]:
+            message = f"{spec.name} is clipped at its full scale of {spec.full_scale:g} {spec.unit}"
+            flags.append(Flag("clipped", message, blocking=True))
+    if calibration := correction.calibration:
+        top = max(map(abs, calibration.loads))
+        if max(-low, high) > _MOST_EXTRAPOLATION * top:
+            message = f"{spec.name} goes beyond the {top:g} {spec.unit} of its calibration"
+            flags.append(Flag("extrapolated", message))
+    elif spec.accuracy_percent is None:
         message = (
-            f"the accuracy of {spec.name} is not stated: give --accuracy PERCENT for a data "
-            "file, or accuracy_percent in a stand file"
+            f"{spec.name} is not calibrated: run `knitrig calibrate`, or state accuracy_percent "
+            "in the stand file; for a data file, give --accuracy PERCENT"
         )
         flags.append(Flag("uncalibrated", message, blocking=True))
     return flags

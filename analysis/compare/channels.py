@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from analysis.budget import Budget, Term, normal, rectangular, scaled
 from analysis.compare.chain import data_flags
 from analysis.findings import ChannelSummary, Findings
 from analysis.machine import ChannelSpec, Train
-from analysis.records import Channel, Flag
+from analysis.records import Channel, Flag, Floats
 from analysis.runs import Run, Window
+from analysis.runs.corrections import Correction
 from analysis.signals import noise_sd
 
 
@@ -22,14 +24,40 @@ class Gauge:
     channel: Channel
     flags: list[Flag] = field(default_factory=list)
     chain_error: float = 0.0
+    correction: Correction = field(default_factory=Correction)
 
     @property
     def doubts(self) -> tuple[str, ...]:
         return tuple(flag.message for flag in self.flags if flag.blocking)
 
-    @property
-    def accuracy(self) -> float:
-        return (self.spec.accuracy_percent or 0.0) / 100
+    def calibration_term(self, load: float) -> Term:
+        if calibration := self.correction.calibration:
+            return Term("calibration", calibration.standard_uncertainty(load))
+        return normal("calibration", load * (self.spec.accuracy_percent or 0.0) / 100)
+
+    def zero_terms(self) -> Budget:
+        correction, full_scale = self.correction, self.spec.full_scale or 0.0
+        if correction.zero is None or correction.drift is None:
+            return (rectangular("zero", full_scale * self.spec.zero_percent / 100),)
+        terms = (Term("zero", correction.zero_sd), rectangular("zero", correction.drift))
+        return scaled(terms, correction.slope)
+
+    def budget(self, load: float, scatter: Term, *, from_zero: bool = True) -> Budget:
+        """Of a load that it read. A difference of two readings is not `from_zero`."""
+        step = 2 * (self.spec.full_scale or 0.0) / 2**self.spec.bits * self.correction.slope
+        return (
+            scatter,
+            self.calibration_term(load),
+            *(self.zero_terms() if from_zero else ()),
+            rectangular("resolution", step / 2),
+            rectangular("bandwidth", load * self.chain_error),
+        )
+
+    def mean_budget(self, values: Floats) -> Budget:
+        """Neighbouring samples are not independent, so the scatter is that of ten part means."""
+        parts = [part.mean() for part in np.array_split(values, min(10, len(values)))]
+        sem = float(np.std(parts, ddof=1)) / math.sqrt(len(parts)) if len(parts) > 1 else math.nan
+        return self.budget(float(values.mean()), Term("scatter", sem, max(1, len(parts) - 1)))
 
     @property
     def noise(self) -> float:
@@ -38,8 +66,12 @@ class Gauge:
 
 
 def gauges(run: Run, window: Window, measures: str) -> list[Gauge]:
-    channels = [(spec, run.channel(spec.name, window)) for spec in run.specs(measures)]
-    return [Gauge(spec, channel, data_flags(spec, channel.values)) for spec, channel in channels]
+    found = []
+    for spec in run.specs(measures):
+        channel, correction = run.channel(spec.name, window), run.correction(spec.name)
+        flags = data_flags(spec, channel.values, correction)
+        found.append(Gauge(spec, channel, flags, correction=correction))
+    return found
 
 
 def machine_speed_spec(specs: Sequence[ChannelSpec], train: Train) -> ChannelSpec | None:
@@ -67,7 +99,7 @@ def summarize_channels(run: Run) -> list[ChannelSummary]:
     for spec, channel in zip(run.manifest.channels, run.recording.channels, strict=True):
         finite = channel.values[np.isfinite(channel.values)]
         peak = float(finite[np.abs(finite).argmax()]) if len(finite) else None
-        flags = tuple(data_flags(spec, channel.values))
+        flags = tuple(data_flags(spec, channel.values, run.correction(spec.name)))
         summaries.append(ChannelSummary(spec.name, channel.group, spec.unit, peak, flags))
     return summaries
 

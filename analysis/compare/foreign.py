@@ -104,7 +104,7 @@ def _as_run(scene: Scene, event: str, rate_hz: float) -> Run:
         channels=[source.spec for source in scene.sources],
     )
     channels = tuple(replace(source.channel, group=event) for source in scene.sources)
-    return _ForeignRun(Path(), manifest, Recording("", channels), (), tuple(scene.windows))
+    return _ForeignRun(Path(), manifest, Recording("", channels), (), found=tuple(scene.windows))
 
 
 def _adopt(judged: Findings, scene: Scene, findings: Findings) -> None:

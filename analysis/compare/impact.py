@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from analysis.budget import Term, scaled
 from analysis.compare.blows import Blows, measure_blows
 from analysis.compare.chain import pulse_error, sampling_error, speed_flags
 from analysis.compare.channels import Gauge, gauges, note_flags, speed_gauge, summary_index
 from analysis.compare.impact_views import ImpactSeries, blow_plots, series_table, speed_plot
 from analysis.compare.tolerances import NEEDLE_TABLES, propagate
 from analysis.compare.verdict import Estimate, judge
-from analysis.findings import Findings, Reading, TextTable
+from analysis.findings import Findings, TextTable, budgeted
 from analysis.machine import Machine, train_of, with_values
 from analysis.numbers import shown
 from analysis.runs import Run, Window
@@ -55,7 +56,7 @@ def _evaluate(run: Run, window: Window, findings: Findings) -> list[ImpactSeries
     mean_rad_s = float(speed.channel.values.mean())
     speed_m_s = machine.surface_speed_m_s(mean_rad_s if mean_rad_s > 0 else window.speed_rad_s)
     capture = _Capture(run, window, speed, gauges(run, window, "contact")[0], speed_m_s)
-    predicted = propagate(partial(_forces_n, speed_m_s), NEEDLE_TABLES, machine)
+    predicted = propagate(partial(forces_n, speed_m_s), NEEDLE_TABLES, machine)
     return [
         _evaluate_axis(capture, gauge, axis, predicted[axis], findings)
         for measures, axis in _AXES.items()
@@ -63,7 +64,7 @@ def _evaluate(run: Run, window: Window, findings: Findings) -> list[ImpactSeries
     ]
 
 
-def _forces_n(speed_m_s: float, machine: Machine) -> dict[str, float]:
+def forces_n(speed_m_s: float, machine: Machine) -> dict[str, float]:
     force = impact_force(machine, speed_m_s)
     peak_n = force.damped_peak_force_n
     return {"horizontal": peak_n, "vertical": peak_n * force.vertical_force_n / force.peak_force_n}
@@ -82,18 +83,19 @@ def _evaluate_axis(
     blows = measure_blows(gauge.channel, capture.marker.channel)
     doubts = gauge.doubts + capture.speed.doubts + _count_doubts(capture, blows)
     summary = summarize(blows.peaks) if len(blows.peaks) > 1 else None
-    mean_n = u_n = None
-    if summary:
-        mean_n = summary.mean
-        u_n = math.hypot(summary.half_width, mean_n * gauge.accuracy, mean_n * gauge.chain_error)
+    mean_n, budget = math.nan, tuple[Term, ...]()
+    if summary:  # each blow is measured from the level beside it
+        scatter = Term("scatter", summary.sem, summary.n - 1)
+        mean_n, budget = summary.mean, gauge.budget(summary.mean, scatter, from_zero=False)
     asked = f"{manifest.machine.surface_speed_m_s(capture.window.speed_rad_s):.3g} m/s"
-    reading = Reading(
-        manifest.case, f"{axis}_force_n", asked, f"{axis} force", "N", mean_n, u_n, doubts
-    )
+    names = (manifest.case, f"{axis}_force_n", asked, f"{axis} force", "N")
+    reading = budgeted(names, mean_n, budget, doubts)
     # The force is proportional to the speed, which is measured too.
-    u_n = math.hypot(predicted.uncertainty, predicted.value * capture.speed.accuracy)
+    speed_rad_s = capture.window.speed_rad_s
+    share = capture.speed.calibration_term(speed_rad_s).standard / speed_rad_s
+    predicted = predicted.plus(Term("measured speed", predicted.value * share))
     bound_n = theory.peak_force_n if axis == "horizontal" else theory.vertical_force_n
-    findings.add(judge(reading, Estimate(predicted.value, u_n), bound_n))
+    findings.add(judge(reading, predicted, bound_n))
     return ImpactSeries(
         manifest.machine, axis, gauge, capture.marker, blows, summary, reading, theory
     )
@@ -131,15 +133,13 @@ def _compare_needles(series: list[ImpactSeries], findings: Findings) -> None:
         if first is None or first is other or not (first.summary and other.summary):
             continue
         ratio = ratio_of_means(first.summary, other.summary)
-        scatter = math.inf if ratio.low is None or ratio.high is None else ratio.high - ratio.low
         # One gauge reads both, so its gain cancels; its non-linearity and dynamics do not.
-        shares = (other.gauge.accuracy, first.gauge.chain_error, other.gauge.chain_error)
-        u = math.hypot(scatter / 2, *(ratio.value * share for share in shares))
+        own = [term for term in first.reading.budget if term.source != "calibration"]
+        budget = scaled((*own, *scaled(other.reading.budget, ratio.value)), 1 / other.summary.mean)
         doubts = first.reading.doubts or other.reading.doubts
         case, speed = other.reading.case, other.reading.of
-        reading = Reading(
-            case, "load_reduction", speed, "load reduction", "", ratio.value, u, doubts
-        )
+        names = (case, "load_reduction", speed, "load reduction", "")
+        reading = budgeted(names, ratio.value, budget, doubts)
         predict = partial(_ratio, first.theory.speed_m_s, other.theory.speed_m_s)
         predicted = propagate(predict, NEEDLE_TABLES, first.machine, other.machine)["ratio"]
         findings.add(judge(reading, predicted))
@@ -155,5 +155,5 @@ def _compare_needles(series: list[ImpactSeries], findings: Findings) -> None:
 
 
 def _ratio(first_m_s: float, other_m_s: float, first: Machine, other: Machine) -> dict[str, float]:
-    top_n, bottom_n = _forces_n(first_m_s, first), _forces_n(other_m_s, other)
+    top_n, bottom_n = forces_n(first_m_s, first), forces_n(other_m_s, other)
     return {"ratio": top_n["horizontal"] / bottom_n["horizontal"]}

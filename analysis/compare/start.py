@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from analysis.budget import normal, scaled
 from analysis.compare import transient
 from analysis.compare.tolerances import propagate
 from analysis.compare.transient import Curves, Event, Key
@@ -73,21 +74,24 @@ def _evaluate_start(event: Event, findings: Findings) -> None:
             continue
         key: Key = ("running_torque_nm", link)
         running_nm = measured[key]
-        u_nm = math.hypot(running_nm * gauge.accuracy, gauge.noise)
-        reading = event.reading(key, "running torque", "N·m", running_nm, u_nm, gauge)
-        findings.add(judge(reading, predicted[key]))
-        # The gauge's gain cancels in this ratio, but not its non-linearity, so its accuracy stays.
+        budget = gauge.mean_budget(transient.final_values(gauge.channel))
+        running = event.reading(key, "running torque", "N·m", running_nm, budget, gauge)
+        findings.add(judge(running, predicted[key]))
+        # The gauge's gain cancels in this ratio, but not its non-linearity, so it counts once.
         key = ("overload_factor", link)
-        u = measured[key] * (peak.uncertainty or 0.0) / (peak.value or math.nan)
-        reading = event.reading(key, "overload factor", "", measured[key], abs(u), gauge)
+        others = [term for term in running.budget if term.source != "calibration"]
+        budget = scaled(
+            (*peak.budget, *scaled(others, measured[key])), 1 / (running_nm or math.nan)
+        )
+        reading = event.reading(key, "overload factor", "", measured[key], budget, gauge)
         bound = bounds_nm[link] / abs(steady_nm[link]) if link in bounds_nm else None
         findings.add(judge(reading, predicted[key], bound))
 
     key = ("run_up_time_s", None)
     noise_share = 2 * event.speed.noise / event.window.speed_rad_s
     early, late = (_reached_s(event.measured, _RUN_UP_SHARE + s * noise_share) for s in (-1, 1))
-    u_s = math.hypot(event.timing_u_s, late - early)
-    reading = event.reading(key, "run-up time", "s", measured[key], u_s, event.speed)
+    budget = (normal("scatter", late - early), *event.timing)
+    reading = event.reading(key, "run-up time", "s", measured[key], budget, event.speed)
     findings.add(judge(reading, predicted[key]))
     if closed and event.loads:
         _compare_frequencies(event, findings)
@@ -151,8 +155,10 @@ def _compare_frequencies(event: Event, findings: Findings) -> None:
     for index, estimate in predicted.items():
         mode, key = paired.get(index), ("natural_frequency_hz", f"mode {index + 1}")
         value, u = (mode.frequency_hz, mode.frequency_u_hz) if mode else (math.nan, math.nan)
-        u = math.hypot(u, _TIME_BASE_SHARE * value)
-        reading = event.reading(key, "natural frequency", "Hz", value, u, *event.loads.values())
+        budget = (normal("scatter", u), normal("time base", _TIME_BASE_SHARE * value))
+        reading = event.reading(
+            key, "natural frequency", "Hz", value, budget, *event.loads.values()
+        )
         if estimate.value < lowest_hz:
             short = f"the run-up lasts less than {_FEWEST_PERIODS} periods of this mode"
             reading = replace(reading, value=None, doubts=(*reading.doubts, short))

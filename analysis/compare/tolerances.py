@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import TypeVar
 
+from analysis.budget import Term, normal
 from analysis.compare.verdict import Estimate
 from analysis.errors import InputError
 from analysis.machine import Machine, with_values
@@ -51,8 +52,8 @@ def propagate(
     """`predict(*machines)`, with each value of `tables` moved to either end of its tolerance in
     turn. The larger of its two effects counts, and the effects add in quadrature."""
     nominal = predict(*machines)
-    squares = dict.fromkeys(nominal, 0.0)
-    for key, shares in _inputs(machines, tables):
+    terms: dict[K, list[Term]] = {name: [] for name in nominal}
+    for key, shares in uncertain_inputs(machines, tables):
         effects = dict.fromkeys(nominal, 0.0)
         for sign in (1, -1):
             try:
@@ -64,19 +65,23 @@ def propagate(
                 effect = abs(moved.get(name, math.nan) - value)
                 effects[name] = max(effects[name], math.inf if math.isnan(effect) else effect)
         for name, effect in effects.items():
-            squares[name] += effect**2
-    return {name: Estimate(nominal[name], math.sqrt(squares[name])) for name in nominal}
+            terms[name] += [normal(key, effect)] if effect else []
+    return {name: Estimate(value, 0.0).plus(*terms[name]) for name, value in nominal.items()}
 
 
-def _inputs(
+def tolerance_of(key: str) -> str | None:
+    """The key of `[tolerance]` that holds for a machine's dotted key. None means exact."""
+    return next((name for ending, name in _TOLERANCE_OF.items() if key.endswith(ending)), None)
+
+
+def uncertain_inputs(
     machines: tuple[Machine, ...], tables: tuple[str, ...]
 ) -> Iterator[tuple[str, list[float]]]:
     """Each uncertain input as a key and its share in each machine. A value that the machines
     have in common is one input, so that it cancels in their ratio."""
     values = [dict(flattened(machine.model_dump(include=set(tables)))) for machine in machines]
     for key in dict.fromkeys(key for own in values for key in own):
-        tolerance = next((t for ending, t in _TOLERANCE_OF.items() if key.endswith(ending)), None)
-        if tolerance is None:
+        if (tolerance := tolerance_of(key)) is None:
             continue
         lossless = (-1, 1) if ".worm_" in key else ()
         for value in dict.fromkeys(own[key] for own in values if own.get(key)):

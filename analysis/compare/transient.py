@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from analysis.budget import Budget, normal, rectangular
 from analysis.compare.chain import sampling_error, speed_flags, through_chain
 from analysis.compare.channels import Gauge, gauges, note_flags, speed_gauge
 from analysis.compare.conditions import recorded_scenario
@@ -14,11 +15,11 @@ from analysis.compare.response import beyond_theory, staged_response
 from analysis.compare.tolerances import DRIVE_TABLES, propagate
 from analysis.compare.verdict import Estimate
 from analysis.errors import InputError
-from analysis.findings import Findings, Reading
+from analysis.findings import Findings, Reading, budgeted
 from analysis.machine import Machine, train_of
 from analysis.machine.scenario import FIELD, Replay, Scenario
 from analysis.plots import Panel, Plot, Trace
-from analysis.records import Channel
+from analysis.records import Channel, Floats
 from analysis.runs import Run, Window
 from analysis.theory.drive import DriveLoads
 from analysis.theory.modes import shortest_half_wave_s
@@ -64,10 +65,13 @@ class Event:
         return Curves({k: gauge.channel for k, gauge in self.loads.items()}, self.speed.channel)
 
     @property
-    def timing_u_s(self) -> float:
+    def timing(self) -> Budget:
         """A sample, and the speed channel's lags: what delays an edge also blurs it."""
         lag_s = math.sqrt(2) / (2 * math.pi * (self.speed.spec.bandwidth_hz or math.inf))
-        return (self.speed.channel.dt_s or 0.0) + lag_s + self.speed.spec.delay_s
+        return (
+            rectangular("resolution", self.speed.channel.dt_s or 0.0),
+            rectangular("bandwidth", lag_s + self.speed.spec.delay_s),
+        )
 
     def switched_s(self, on: bool, *outputs: str) -> float | None:
         """When the first of these outputs went on, or off."""
@@ -87,12 +91,10 @@ class Event:
         return found[:_MOST_MOMENTS]
 
     def reading(
-        self, key: Key, label: str, unit: str, value: float, u: float, *used: Gauge
+        self, key: Key, label: str, unit: str, value: float, budget: Budget, *used: Gauge
     ) -> Reading:
         doubts = self.doubts + tuple(doubt for gauge in used for doubt in gauge.doubts)
-        if not math.isfinite(value + u):
-            return Reading(self.case, *key, label, unit, None, None, doubts)
-        return Reading(self.case, *key, label, unit, value, u, doubts)
+        return budgeted((self.case, *key, label, unit), value, budget, doubts)
 
 
 def recorded_event(run: Run, window: Window, replay: Replay | None) -> Event:
@@ -155,11 +157,11 @@ def peaks(curves: Curves) -> dict[Key, float]:
 def peak_reading(event: Event, part: str, peak: float, swing: float = 0.0) -> Reading:
     """`swing` is how much the drive was still ringing when the event began."""
     gauge = event.loads[part]
-    shares = (gauge.accuracy, gauge.chain_error)
-    u = math.hypot(*(peak * share for share in shares), 3 * gauge.noise, swing)
+    # The largest of many samples near a crest is lifted by up to four times the noise.
+    budget = (*gauge.budget(peak, normal("scatter", 4 * gauge.noise)), normal("ringing", swing))
     key = "peak_torque_nm" if gauge.spec.measures == "torque" else "peak_force_n"
     label = f"peak {gauge.spec.measures}"
-    return event.reading((key, part), label, gauge.spec.unit or "", peak, u, gauge)
+    return event.reading((key, part), label, gauge.spec.unit or "", peak, budget, gauge)
 
 
 def valid_bounds_nm(ideal: DriveLoads, predicted: Mapping[Key, Estimate]) -> dict[str, float]:
@@ -171,10 +173,23 @@ def valid_bounds_nm(ideal: DriveLoads, predicted: Mapping[Key, Estimate]) -> dic
     }
 
 
-def final_level(channel: Channel) -> float:
+def final_values(channel: Channel) -> Floats:
     times_s = channel.times_s()
-    late = times_s >= times_s[-1] - _STEADY_S
-    return float(channel.values[late].mean())
+    return np.asarray(channel.values[times_s >= times_s[-1] - _STEADY_S])
+
+
+def final_level(channel: Channel) -> float:
+    return float(final_values(channel).mean())
+
+
+def fallen_s(speed: Channel, level_rad_s: float) -> float:
+    """When a falling speed is last above a level: a rebound knits no yarn."""
+    times_s, speeds = speed.times_s(), speed.values
+    above = np.flatnonzero(speeds > level_rad_s)
+    if not len(above) or above[-1] + 1 == len(speeds):
+        return math.nan
+    pair = [above[-1] + 1, above[-1]]
+    return float(np.interp(level_rad_s, speeds[pair], times_s[pair]))
 
 
 def oscillogram(

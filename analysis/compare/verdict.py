@@ -1,12 +1,14 @@
 """The one rule by which a reading meets a prediction or a limit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from analysis.budget import Budget, Term, expanded, rectangular
 from analysis.findings import Check, Comparison, Method, Reading, Verdict
 
 # Beyond this share of the prediction, an overlap of the two intervals shows next to nothing.
 _WIDEST_USEFUL = 0.2
+_MOST_OMITTED = 0.1
 
 
 @dataclass(frozen=True)
@@ -16,12 +18,32 @@ class Estimate:
     value: float
     uncertainty: float
     method: Method = "theory"
+    budget: Budget = ()
+
+    def plus(self, *terms: Term) -> "Estimate":
+        budget = (*self.budget, *terms)
+        return replace(self, uncertainty=expanded(budget), budget=budget)
+
+
+def closed_or_simulated(closed: Estimate, simulated: Estimate) -> Estimate:
+    """The closed form, with an allowance for what it omits, unless that is too much."""
+    omitted = simulated.value - closed.value
+    if abs(omitted) <= _MOST_OMITTED * abs(closed.value):
+        return closed.plus(rectangular("what theory omits", omitted))
+    return simulated
 
 
 def judge(reading: Reading, predicted: Estimate, bound: float | None = None) -> Comparison:
     verdict, reason = _verdict(reading, predicted)
     return Comparison(
-        reading, predicted.value, predicted.uncertainty, bound, verdict, reason, predicted.method
+        reading,
+        predicted.value,
+        predicted.uncertainty,
+        bound,
+        verdict,
+        reason,
+        predicted.method,
+        predicted.budget,
     )
 
 

@@ -19,6 +19,7 @@ Measured = Literal[
     "diameter",
     "force_x",
     "force_y",
+    "deflection",
     "level",
     "frequency",
     "contact",
@@ -27,6 +28,7 @@ Measured = Literal[
     "clutch_on",
     "brake_on",
     "yarn_break",
+    "needle_break",
     "guard_closed",
     "emergency_stop_clear",
 ]
@@ -38,6 +40,7 @@ GAUGES: tuple[Measured, ...] = ("torque", "force", "force_x", "force_y")
 
 _ANALOG_UNITS = {"torque": "N·m", "speed": "rad/s", "level": "%", "frequency": "Hz"}
 _ANALOG_UNITS |= {"force": "N", "force_x": "N", "force_y": "N", "position": "m", "diameter": "m"}
+_ANALOG_UNITS |= {"deflection": "m"}
 _PARTS = {"torque": "link", "speed": "mass", "force": "carriage, or fabric", "position": "carriage"}
 _PARTS |= {"level": "output", "output_on": "output"}
 
@@ -45,7 +48,9 @@ _PARTS |= {"level": "output", "output_on": "output"}
 class ChannelSpec(Section):
     """`of` names the link, mass, carriage or output that it is on. `full_scale` is in the channel's
     unit. The chain is a resonant sensor, a second-order Butterworth filter and a pure delay.
-    A channel without `accuracy_percent` (95 %, of the reading) counts as not calibrated."""
+    `accuracy_percent` (95 %, of the reading) stands in for a calibration file. `zero` says whether
+    its reading at rest is taken as no load; if not, its zero may be off by `zero_percent` of full
+    scale."""
 
     name: Name
     measures: Measured
@@ -56,6 +61,9 @@ class ChannelSpec(Section):
     bandwidth_hz: Positive | None = None
     delay_s: Annotated[NonNegative, Field(le=1)] = 0.0
     accuracy_percent: Percent | None = None
+    bits: Annotated[int, Field(ge=8, le=32)] = 16
+    zero: bool | None = None
+    zero_percent: Percent = 0.1
 
     @property
     def unit(self) -> str | None:

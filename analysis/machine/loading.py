@@ -26,18 +26,24 @@ def with_values(machine: Machine, values: Mapping[str, Any], source: str = "--se
     data = machine.model_dump()
     keys = [key for key, _ in flattened(data)]
     for key, value in flattened(values):
-        matches = [key] if key in keys else [full for full in keys if full.endswith(f".{key}")]
-        if len(matches) > 1:
-            raise InputError(f"{source}: {key} is ambiguous; write one of {', '.join(matches)}")
-        full_key = matches[0] if matches else key
-        # A key may also open an optional table that the machine does not have yet.
-        opens_table = any(full_key.startswith(f"{known}.") for known in keys)
-        if not matches and not opens_table:
-            endings = sorted({known.rpartition(".")[2] for known in keys})
-            remedy = suggestion(key, keys if "." in key else endings)
-            raise InputError(f"{source}: machine {machine.name!r} has no key {key}; {remedy}")
-        _assign(data, full_key, value)
+        _assign(data, _resolved(key, keys, machine, source), value)
     return validate(Machine, data, source)
+
+
+def full_key(machine: Machine, key: str, source: str) -> str:
+    return _resolved(key, [key for key, _ in flattened(machine.model_dump())], machine, source)
+
+
+def _resolved(key: str, keys: list[str], machine: Machine, source: str) -> str:
+    matches = [key] if key in keys else [full for full in keys if full.endswith(f".{key}")]
+    if len(matches) > 1:
+        raise InputError(f"{source}: {key} is ambiguous; write one of {', '.join(matches)}")
+    # A key may also open an optional table that the machine does not have yet.
+    if not matches and not any(key.startswith(f"{known}.") for known in keys):
+        endings = sorted({known.rpartition(".")[2] for known in keys})
+        remedy = suggestion(key, keys if "." in key else endings)
+        raise InputError(f"{source}: machine {machine.name!r} has no key {key}; {remedy}")
+    return matches[0] if matches else key
 
 
 def _assign(data: dict[str, Any], key: str, value: Any) -> None:

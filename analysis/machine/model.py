@@ -44,6 +44,7 @@ class Machine(Section):
     needle: Needle | None = None
     tolerance: Tolerance = Tolerance()
     assumed: list[str] = Field(default_factory=list)
+    fitted_to: list[str] = Field(default_factory=list)
 
     @property
     def motors(self) -> list[ExtraMotor]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from analysis.budget import by_source, combined, coverage_factor
 from analysis.findings import Check, Findings, TextTable
 from analysis.numbers import MISSING, shown, with_uncertainty
 from analysis.statistics import Assessment
@@ -12,6 +13,7 @@ from analysis.statistics import Assessment
 CHANNEL_HEADER = ("Group", "Channel", "Unit", "Peak", "Impacts", "Mean impact", "Flags")
 
 _MOST_NUMBERS = 20
+_SOURCES = ("scatter", "calibration", "zero", "resolution", "bandwidth")
 _FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of |\(sim\.\))+")
 
 
@@ -81,6 +83,38 @@ def reading_table(findings: Findings) -> TextTable:
         if r not in judged
     )
     return TextTable("Other readings", ("Case", "Quantity", "Unit", "Measured"), rows)
+
+
+def budget_table(findings: Findings) -> TextTable:
+    budgets = [(r, by_source(r.budget)) for r in findings.readings if r.budget and not r.doubts]
+    sources = list(dict.fromkeys([*_SOURCES, *(s for _, own in budgets for s in own)]))
+    sources = [s for s in sources if any(own.get(s) for _, own in budgets)]
+    rows = tuple(
+        (
+            *(r.case, r.title, r.unit),
+            *(shown(own.get(source) or None, 2) for source in sources),
+            *(shown(combined(r.budget), 2), f"{coverage_factor(r.budget):.2f}"),
+            shown(r.uncertainty, 2),
+        )
+        for r, own in budgets
+    )
+    header = ("Case", "Quantity", "Unit", *map(str.capitalize, sources), "Combined", "k", "95 %")
+    caption = "Standard uncertainties, in the quantity's unit. k is the coverage factor."
+    return TextTable("Uncertainty of each measurement", header, rows, caption)
+
+
+def prediction_budget_table(findings: Findings) -> TextTable:
+    rows = []
+    for item in findings.comparisons:
+        own = sorted(by_source(item.predicted_budget).items(), key=lambda term: -term[1])
+        largest = "; ".join(f"{source} {shown(standard, 2)}" for source, standard in own[:3])
+        total = shown(combined(item.predicted_budget), 2)
+        rows += [(item.reading.case, item.reading.title, item.reading.unit, total, largest)] * bool(
+            own
+        )
+    header = ("Case", "Quantity", "Unit", "Combined", "Largest terms")
+    caption = "Standard uncertainties from the tolerances in the machine file."
+    return TextTable("Uncertainty of each prediction", header, tuple(rows), caption)
 
 
 def channel_rows(findings: Findings) -> tuple[tuple[str, ...], ...]:

@@ -1,7 +1,7 @@
 """Opening a stored run, whole or damaged."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,9 @@ from analysis.errors import InputError
 from analysis.machine import ChannelSpec
 from analysis.records import Channel, Recording
 from analysis.runs.blocks import SAMPLE_FILES, Samples, decode_blocks
+from analysis.runs.corrections import Correction, correction_of
 from analysis.runs.manifest import EVENTS_FILE, MANIFEST_FILE, Manifest, read_manifest
+from analysis.runs.typed import read_typed
 
 
 @dataclass(frozen=True)
@@ -22,25 +24,33 @@ class Window:
     start_s: float
     end_s: float
     speed_rad_s: float
+    facts: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Times count from the first sample. Each channel's delay is already taken out."""
+    """Times count from the first sample. Each channel's delay is already taken out, and its zero
+    and calibration are applied. `typed` has the readings that the operator typed in."""
 
     folder: Path
     manifest: Manifest
     recording: Recording
     events: tuple[dict[str, Any], ...]
+    corrections: dict[str, Correction] = field(default_factory=dict)
+    typed: dict[str, float] = field(default_factory=dict)
 
     def windows(self, name: str) -> list[Window]:
         """Those that were recorded to their end."""
-        rate_hz, samples = self.manifest.rate_hz, len(self.recording.channels[0].values)
+        rate_hz = self.manifest.rate_hz
+        samples = max((len(channel.values) for channel in self.recording.channels), default=0)
         return [
-            Window(name, e["first_sample"] / rate_hz, e["sample"] / rate_hz, e["speed_rad_s"])
+            Window(name, e["first_sample"] / rate_hz, e["sample"] / rate_hz, e["speed_rad_s"], e)
             for e in self.events
             if e["event"] == "window" and e["name"] == name and e["sample"] <= samples
         ]
+
+    def correction(self, name: str) -> Correction:
+        return self.corrections.get(name, Correction())
 
     def specs(self, measures: str) -> list[ChannelSpec]:
         return [spec for spec in self.manifest.channels if spec.measures == measures]
@@ -63,7 +73,8 @@ def run_folders(path: Path) -> list[Path]:
     """`path` itself if it is a run, or else the runs directly inside it."""
     if (path / MANIFEST_FILE).is_file():
         return [path]
-    return sorted(manifest.parent for manifest in path.glob(f"*/{MANIFEST_FILE}"))
+    found = (manifest.parent for manifest in path.glob(f"*/{MANIFEST_FILE}"))
+    return sorted(found, key=lambda run: (len(run.name.partition("-")[0]), run))
 
 
 def load_run(folder: str | Path) -> Run:
@@ -75,12 +86,19 @@ def load_run(folder: str | Path) -> Run:
     elif manifest.outcome != "completed":
         warnings.append(f"the run ended early ({manifest.outcome}): {manifest.cause}")
     samples = _read_samples(folder, manifest, warnings)
-    channels = tuple(
-        Channel(spec.name, row, spec.unit, manifest.case, 1 / manifest.rate_hz, -spec.delay_s)
-        for spec, row in zip(manifest.channels, samples, strict=True)
-    )
-    events = _read_events(folder / EVENTS_FILE, warnings)
-    return Run(folder, manifest, Recording(str(folder), channels, tuple(warnings)), events)
+    events, corrections, channels = _read_events(folder / EVENTS_FILE, warnings), {}, []
+    for spec, row in zip(manifest.channels, samples, strict=True):
+        correction = corrections[spec.name] = correction_of(spec, manifest, row, events)
+        row[:] = correction.load_of(row)
+        dt_s = 1 / manifest.rate_hz
+        channels.append(Channel(spec.name, row, spec.unit, manifest.case, dt_s, -spec.delay_s))
+    if cuts := [event["omitted"] for event in events if event["event"] == "cut"]:
+        warnings.append(
+            f"{sum(cuts) / manifest.rate_hz:.4g} s between the captures were not stored, and the "
+            "time axis leaves them out"
+        )
+    recording = Recording(str(folder), tuple(channels), tuple(warnings))
+    return Run(folder, manifest, recording, events, corrections, read_typed(folder))
 
 
 def _read_samples(folder: Path, manifest: Manifest, warnings: list[str]) -> Samples:

@@ -3,9 +3,10 @@
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, get_args
 
 from analysis.errors import InputError
-from analysis.runs.manifest import MANIFEST_FILE, Manifest, read_manifest
+from analysis.runs.manifest import MANIFEST_FILE, Manifest, Outcome, read_manifest
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ def list_runs(
     are in UTC, and count themselves."""
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: there is no such folder")
+    if outcome not in (None, *get_args(Outcome)):
+        raise InputError(
+            f"there is no outcome {outcome!r}; choose from {', '.join(get_args(Outcome))}"
+        )
     runs, warnings = {}, []
     for path in sorted(Path(folder).rglob(MANIFEST_FILE)):
         try:
@@ -49,3 +54,9 @@ def list_runs(
         ):
             runs[path.parent] = manifest
     return Listing(dict(sorted(runs.items(), key=lambda item: item[1].started_utc)), warnings)
+
+
+def summary_of(folder: Path, manifest: Manifest) -> dict[str, Any]:
+    keys = {"started_utc", "title", "experiment", "case", "simulated", "outcome", "cause", "trial"}
+    names = {"machine": manifest.machine.name, "stand": manifest.stand.get("name")}
+    return {"path": str(folder.absolute()), **manifest.model_dump(include=keys), **names}

@@ -5,11 +5,13 @@ import os
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from analysis.calibration.record import Calibration
 from analysis.errors import InputError
 from analysis.machine import ChannelSpec, Machine
 from analysis.readers.encoding import read_text
+from analysis.runs.campaign import Campaign, Trial, TypedReading
 from analysis.userfiles import Name, Positive, Section, validate
 
 FORMAT_VERSION = 1
@@ -59,16 +61,29 @@ class Manifest(Section):
     cause: str | None = None
     stop_verified: bool = False
     samples: int | None = None
+    calibrations: list[Calibration] = Field(default_factory=list)
+    typed: list[TypedReading] = Field(default_factory=list)
+    trial: Trial | None = None
+    campaign: Campaign | None = None
+
+    @property
+    def identity(self) -> str:
+        """Tells this run from any other, wherever its folder is moved."""
+        return f"{self.started_utc} {self.title}: {self.case} (seed {self.seed})"
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    """Atomically, so that a crash leaves either the old manifest or the new one."""
-    draft = folder / f"{MANIFEST_FILE}.new"
+    replace_text(folder / MANIFEST_FILE, manifest.model_dump_json(indent=1))
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Atomically, so that a crash leaves either the old file or the new one."""
+    draft = path.with_name(f"{path.name}.new")
     with draft.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(manifest.model_dump_json(indent=1) + "\n")
+        file.write(text + "\n")
         file.flush()
         os.fsync(file.fileno())
-    draft.replace(folder / MANIFEST_FILE)
+    draft.replace(path)
 
 
 def read_manifest(folder: Path) -> Manifest:

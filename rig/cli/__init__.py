@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig.cli import calibrate, data, gui, runs, simulate, stands, theory
+from rig.cli import calibrate, data, fit, gui, runs, simulate, stands, theory
 from rig.cli.output import guarded
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_COMMANDS: list[Callable[..., None]] = [runs.demo, runs.run, *data.COMMANDS]
+_COMMANDS: list[Callable[..., None]] = [runs.demo, runs.run, runs.runs, *data.COMMANDS, fit.fit]
 _COMMANDS += [stands.init, stands.check, stands.stop, stands.reset]
 _COMMANDS += [gui.gui]
 for _command in _COMMANDS:

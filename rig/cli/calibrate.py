@@ -8,13 +8,52 @@ import typer
 
 from analysis.errors import InputError
 from rig.cli.data_options import Number, Text, option, table_options, with_options
-from rig.cli.output import JsonFlag, Output, guarded
+from rig.cli.output import EXIT_CODES, JsonFlag, Output, guarded, progress
+from rig.cli.runs import DEFAULT_OUT, OutOption
 
 if TYPE_CHECKING:
     from analysis import Findings, ReadOptions
     from analysis.records import Channel
 
 calibrate = typer.Typer(help="Calibrate a channel against known loads.", no_args_is_help=True)
+
+
+@calibrate.command("run", context_settings={"ignore_unknown_options": True})
+@guarded
+def run(
+    channel: Annotated[str, typer.Argument(help="The stand's channel.")],
+    loads: Annotated[list[float], typer.Argument(help="In the channel's unit.")],
+    *,
+    reference_percent: Annotated[float, option("P", "95 % uncertainty of the loads.")],
+    stand: Annotated[Path | None, option("FILE", "The stand file. Default: simulated.")] = None,
+    shunt: Annotated[
+        bool, typer.Option("--shunt", help="The one load is what a shunt stands for.")
+    ] = False,
+    degree: Annotated[int, option("N", "Degree of the polynomial, 1 to 5; default 1.")] = 1,
+    valid_days: Annotated[int, option("N", "Days until it expires; default 365.")] = 365,
+    machine: Annotated[str, option("M", "What a simulated stand carries; default ko2.")] = "ko2",
+    out: OutOption = DEFAULT_OUT,
+    as_json: JsonFlag = False,
+) -> None:
+    """Be guided through zero and the loads, up and down. Later runs use the result."""
+    with progress() as show:
+        from rig.commissioning.calibration import Weighing, calibrate_channel
+
+        weighing = Weighing(channel, loads, reference_percent, shunt, degree, valid_days, machine)
+        done = calibrate_channel(weighing, stand, out, confirm=show.confirm, progress=show)
+    output, study = Output(as_json), done.study
+    data = {"outcome": study.outcome, "cause": study.cause, "report": str(study.report)}
+    if done.calibration:
+        show_calibration(study.findings, output)
+        output.say(f"Calibration: {done.path}\nReport: {study.report}")
+        data |= done.calibration.curve.to_json()
+    else:
+        output.say(f"No calibration was made: {study.cause}")
+    paths = {"calibration": done.path and str(done.path), "runs": list(map(str, study.runs))}
+    output.result(
+        data | paths | {"simulated": study.findings.simulated, "warnings": study.findings.warnings}
+    )
+    raise typer.Exit(EXIT_CODES[study.outcome])
 
 
 @calibrate.command("fit")

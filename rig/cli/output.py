@@ -122,21 +122,25 @@ class Output:
         rows = tuple((words, text, unit) for words, unit, text in named)
         self.table(TextTable(title, ("Quantity", "Value", "Unit"), rows))
 
-    def findings(self, findings: "Findings") -> None:
+    def findings(self, findings: "Findings", *, with_tables: bool = False) -> None:
         from analysis.findings import TextTable
         from analysis.report import tables
 
         self.say(f"\n{findings.title}{' (simulated)' if findings.simulated else ''}")
         if not findings.readings:
             self.table(tables.channel_table(findings))
-        for table in (tables.comparison_table(findings), tables.limit_table(findings)):
+        each_run = (tables.comparison_table(findings), tables.limit_table(findings))
+        for table in findings.tables if findings.campaign or with_tables else ():
+            self.table(tables.without_empty_columns(table))
+        for table in () if findings.campaign else each_run:
             # One case at a time, and the reasons afterwards, so that 80 columns are enough.
             kept = [i for i, name in enumerate(table.header) if i and name not in ("Bound", "Why")]
             header = tuple(table.header[i] for i in kept)
             for case in dict.fromkeys(row[0] for row in table.rows):
                 rows = tuple(tuple(row[i] for i in kept) for row in table.rows if row[0] == case)
                 self.table(TextTable(f"{table.title}: {case}", header, rows))
-        self.table(tables.reading_table(findings))
+        if not findings.campaign:
+            self.table(tables.reading_table(findings))
         self.say()
         reasons: dict[str, list[str]] = {}
         for item in findings.comparisons:
@@ -186,12 +190,19 @@ class Progress:
             self._log.say(text)
 
     def confirm(self, question: str) -> bool:
-        self.close()
-        self._log.say(f"{question} Type yes to go on.")
-        answer = sys.stdin.readline() if sys.stdin else ""
-        if not answer:
-            raise InputError("nobody is there to confirm; give --yes to go on unasked")
+        remedy = "a real stand moves unasked only with --yes, and manual steps need an operator"
+        answer = self._answer(f"{question} Type yes to go on.", f"confirm; {remedy}")
         return answer.strip().lower() in ("y", "yes")
+
+    def ask(self, question: str) -> str:
+        return self._answer(question, "type a reading")
+
+    def _answer(self, question: str, task: str) -> str:
+        self.close()
+        self._log.say(question)
+        if not (answer := sys.stdin.readline() if sys.stdin else ""):
+            raise InputError(f"nobody is there to {task}")
+        return answer
 
     def close(self) -> None:
         self._status.stop()

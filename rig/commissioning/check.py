@@ -15,7 +15,7 @@ from drivers import Clock, DeviceError, Inputs
 from drivers.interfaces import Block
 from drivers.modbus import ModbusError, ModbusMaster, ModbusRefusalError, Port
 from rig.control.connect import connect, open_bus
-from rig.control.devices import Devices
+from rig.control.devices import Devices, NoMotor
 from rig.files.stand import Stand, load_stand
 from rig.files.wiring import Bus, Drive, Input, Output, StandChannel
 from rig.safety.interlocks import CONTACTS, FEWEST_FROZEN, unsafe_contacts
@@ -62,7 +62,7 @@ def check_stand(path: str | Path, opener: Callable[[Bus], Port] = open_bus) -> l
 
 
 def _probe_devices(devices: Devices) -> Iterator[Probe]:
-    checks = {"drive": devices.motor.problems}
+    checks = {} if isinstance(devices.motor, NoMotor) else {"drive": devices.motor.problems}
     checks |= {f"outputs {', '.join(bank.names)}": bank.problems for bank in devices.outputs}
     if devices.dead_man:
         checks["dead-man contact"] = devices.dead_man.problems
@@ -139,7 +139,7 @@ def _look_for_other_settings(
 ) -> Iterator[Probe]:
     """Ask each silent unit for one register at the other usual baud rates and parities."""
     tables: list[Drive | Output | Input] = [
-        stand.drive,
+        *([stand.drive] if stand.drive else []),
         *stand.output.values(),
         *stand.input.values(),
     ]

@@ -46,7 +46,9 @@ def serve_stand(
     _refuse_to_overwrite(stand_path, status_path)
     _compile_loops(machine)
     clock, stop_request = WallClock(), StopRequest()
-    virtual = VirtualStand(machine, StandFile().resolve(machine).channel, clock, [seed], {}, drive)
+    virtual = VirtualStand(
+        machine, StandFile().resolve(machine).channel, clock, [seed], None, drive
+    )
     with ExitStack() as stack:
         stack.enter_context(stop_request.on_signals())
         bus = BusServer(virtual.world, virtual.devices, BAUD)

@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 
 from analysis.errors import InputError
 from analysis.userfiles import merged, read_toml, suggestion, validate
-from drivers import Clock, Daq, DeadMan, Inputs, Outputs, WallClock
+from drivers import Clock, Daq, DeadMan, Inputs, Motor, Outputs, WallClock
 from drivers.drives import DriveProfile, ModbusDrive, profile_names, profile_path
 from drivers.io import AnalogOutputs, ModbusInputs, RelayDeadMan, RelayOutputs
 from drivers.modbus import ModbusMaster, Port, open_port
 from rig.control.connect_daq import make_daq, ni_settings
-from rig.control.devices import Devices
+from rig.control.devices import Devices, NoMotor
 from rig.files.stand import Stand
-from rig.files.wiring import Bus, Input, Output
+from rig.files.wiring import Bus, Drive, Input, Output
 from rig.safety.stop import attempt_all
 
 W = TypeVar("W", Input, Output)
@@ -73,7 +73,9 @@ def connect(
             return masters[stand.bus_name(name)]
 
         try:
-            motor = ModbusDrive(master(stand.drive.bus), stand.drive.unit, _profile(stand, source))
+            motor: Motor = NoMotor()
+            if drive := stand.drive:
+                motor = ModbusDrive(master(drive.bus), drive.unit, _profile(drive, source))
             daq = daq or make_daq(stand, source, master, clock)
             outputs = tuple(_outputs(stand, source, master, stack))
             inputs, dead_man = tuple(_inputs(stand, master)), _dead_man(stand, source, master)
@@ -88,13 +90,13 @@ def connect(
         )
 
 
-def _profile(stand: Stand, source: Path) -> DriveProfile:
-    name = stand.drive.profile
+def _profile(drive: Drive, source: Path) -> DriveProfile:
+    name = drive.profile
     path = profile_path(name) if name in profile_names() else source.parent / name
     if not path.is_file():
         remedy = suggestion(name, [*profile_names(), "YOUR_FILE.toml"])
         raise InputError(f"{source}: drive.profile: there is no {name!r}; {remedy}")
-    return validate(DriveProfile, merged(read_toml(path), stand.drive.set), f"drive profile {name}")
+    return validate(DriveProfile, merged(read_toml(path), drive.set), f"drive profile {name}")
 
 
 def _by_device(wired: Mapping[Any, W]) -> Iterator[tuple[W, dict[str, W], set[str]]]:

@@ -3,8 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from drivers import Clock, Daq, DeadMan, Inputs, Motor, Outputs
+from drivers import Clock, Daq, DeadMan, DeviceError, Inputs, Motor, Outputs
+from drivers.interfaces import MotorStatus
 from drivers.modbus import ModbusMaster
+
+
+class NoMotor:
+    """Of a fixture that has no drive."""
+
+    def problems(self) -> list[str]:
+        return []
+
+    def set_frequency(self, frequency_hz: float) -> None:
+        self.start()
+
+    def start(self) -> None:
+        raise DeviceError("the stand has no [drive]")
+
+    def stop(self) -> None:
+        """It is always stopped."""
+
+    def status(self) -> MotorStatus:
+        return MotorStatus(running=False, frequency_hz=0.0, fault=None)
 
 
 @dataclass(frozen=True)
@@ -20,6 +40,11 @@ class Devices:
     dead_man: DeadMan | None
     buses: tuple[ModbusMaster, ...]
     safe_levels: Mapping[str, float]
+
+    @property
+    def disk_patience_s(self) -> float:
+        """A virtual clock stands still while the disk catches up, so waiting loses no sample."""
+        return 0.0 if self.real_time else 60.0
 
     def write(self, levels: Mapping[str, float]) -> None:
         for bank in self.outputs:

@@ -18,6 +18,7 @@ from analysis.machine.sequence import (
     unknown_level,
     with_changeovers,
 )
+from rig.control.endure import Enduring, endure
 from rig.control.procedure_thread import ProcedureThread
 from rig.safety.states import TripError
 from rig.safety.stop import command_stop
@@ -35,7 +36,7 @@ def _command(method: Callable[Concatenate["Rig", P], T]) -> Callable[Concatenate
     @functools.wraps(method)
     def hand_over(rig: "Rig", /, *args: P.args, **kwargs: P.kwargs) -> T:
         def carry_out() -> T:
-            rig._supervisor.heed_requests()
+            rig._supervisor.stop_request.heed()
             return method(rig, *args, **kwargs)
 
         return rig._thread.call(carry_out)
@@ -188,6 +189,11 @@ class Rig:
     @_command
     def wait_for_rest(self) -> None:
         self._supervisor.wait_for_rest()
+
+    @_command
+    def endure(self, enduring: Enduring) -> None:
+        """Wait as `wait` does, but store only captures and running statistics."""
+        endure(self._supervisor, enduring)
 
     @contextmanager
     def window(self, name: str, lead_s: float = 0.02) -> Iterator[None]:

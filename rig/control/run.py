@@ -5,42 +5,50 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from analysis.errors import InputError
 from analysis.machine.sequence import Sequences
 from analysis.runs import Manifest
-from drivers import DeviceError
+from drivers import Daq, DeviceError
 from drivers.interfaces import Nullable, Shuntable
 from rig.control.acquisition import Acquisition
 from rig.control.devices import Devices
 from rig.control.procedure_thread import ProcedureError, ProcedureThread
 from rig.control.rig import Rig
+from rig.experiments.experiment import Uses
 from rig.files.stand import Stand
 from rig.files.wiring import StandChannel
-from rig.recording.recorder import Recorder
+from rig.recording.recorder import Recorder, Watcher
 from rig.safety.arming import refusals
 from rig.safety.interrupts import StopRequest
 from rig.safety.states import RunState, StopRequestedError, TripError
 from rig.safety.stop import attempt_all, stop_and_release, verify_stop
 from rig.safety.supervisor import Rules, Supervisor
 
-# A virtual clock stands still while the disk catches up, so no sample can be lost by waiting.
-_VIRTUAL_PATIENCE_S = 60.0
-
 
 @dataclass(frozen=True)
 class Job:
+    """The procedure is given a Rig if it uses the drive, and a Fixture if only the gauges."""
+
     manifest: Manifest
     stand: Stand
     channels: Sequence[StandChannel]
     rules: Rules
-    procedure: Callable[[Rig], None]
+    procedure: Callable[[Any], None]
     sequences: Sequences = field(default_factory=Sequences)
+    uses: Uses = "drive"
 
 
-def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopRequest) -> Manifest:
+def record_run(
+    folder: Path,
+    job: Job,
+    devices: Devices,
+    stop_request: StopRequest,
+    watcher: Watcher | None = None,
+) -> Manifest:
     """Returns the final manifest. Faults and interruptions are outcomes, not exceptions."""
-    recorder = Recorder(folder, job.manifest, 0.0 if devices.real_time else _VIRTUAL_PATIENCE_S)
+    recorder = Recorder(folder, job.manifest, devices.disk_patience_s, watcher)
     state, supervisor = RunState(recorder.log), None
     for bus in devices.buses:
         bus.on_retry = lambda cause: recorder.log("retry", cause=cause)
@@ -48,13 +56,14 @@ def record_run(folder: Path, job: Job, devices: Devices, stop_request: StopReque
         state.enter("arming")
         supervisor = _begin_sampling(job, devices, recorder, stop_request)
         supervisor.enable()
+        supervisor.acquisition.log_zero("before")
         state.enter("running")
         thread = ProcedureThread()
         rig = Rig(supervisor, thread, job.sequences)
-        meanwhile = supervisor.step if devices.real_time else supervisor.heed_requests
+        meanwhile = supervisor.step if devices.real_time else stop_request.heed
         thread.serve(partial(job.procedure, rig), meanwhile, job.rules.limits.procedure_s)
     except BaseException as error:
-        _latch(state, error, recorder)
+        latch_error(state, error, recorder)
 
     state.enter("stopping")
     doubts = stop_and_release(devices)
@@ -78,18 +87,26 @@ def _begin_sampling(
     devices.write({**devices.safe_levels, "yarn_trip": 0.0})
     if doubts := verify_stop(devices):  # or closing the dead-man contact could engage the clutch
         raise TripError("; ".join(doubts))
-    daq = devices.daq
+    set_bridges(job, devices.daq)
+    acquisition = start_sampling(job, devices.daq, recorder)
+    return Supervisor(job.manifest.machine, devices, acquisition, job.rules, stop_request)
+
+
+def set_bridges(job: Job, daq: Daq) -> None:
     if isinstance(daq, Nullable) and (names := [c.name for c in job.channels if c.null_offset]):
         daq.null_offsets(names)
     if isinstance(daq, Shuntable) and (names := [c.name for c in job.channels if c.shunt]):
         daq.shunt_calibrate(names)
+
+
+def start_sampling(job: Job, daq: Daq, recorder: Recorder) -> Acquisition:
     rate_hz = daq.start([channel.name for channel in job.channels], job.manifest.rate_hz)
-    recorder.begin([channel.spec(daq.delay_s(channel.name)) for channel in job.channels], rate_hz)
-    acquisition = Acquisition(daq, job.channels, rate_hz, job.rules.limits.block_s, recorder)
-    return Supervisor(job.manifest.machine, devices, acquisition, job.rules, stop_request)
+    if not recorder.samples:
+        recorder.begin([c.spec(daq.delay_s(c.name)) for c in job.channels], rate_hz)
+    return Acquisition(daq, job.channels, rate_hz, job.rules.limits.block_s, recorder)
 
 
-def _latch(state: RunState, error: BaseException, recorder: Recorder) -> None:
+def latch_error(state: RunState, error: BaseException, recorder: Recorder) -> None:
     origin = error.__cause__ if isinstance(error, ProcedureError) else error
     if isinstance(origin, StopRequestedError | KeyboardInterrupt):
         state.latch("interrupted", str(origin) or "interrupted by Ctrl-C")
@@ -106,6 +123,7 @@ def _watch_rest(supervisor: Supervisor | None) -> str | None:
     try:
         if supervisor:
             supervisor.wait_for_rest(checked=False)
+            supervisor.acquisition.log_zero("after")
     except (DeviceError, TripError) as error:
         return f"rest was not seen: {error}"
     return None

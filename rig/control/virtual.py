@@ -5,14 +5,18 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis.errors import InputError
 from analysis.machine import Machine, with_values
 from rig.control.connect import connect
 from rig.control.devices import Devices
 from rig.files.stand import Simulation, Stand
 from simulator.clock import VirtualClock
+from simulator.emulators.akon_module import AkonModule
 from simulator.emulators.serial_link import SerialLink
+from simulator.emulators.wire import Wire
 from simulator.faults import Faults, schedule, stand_faults
-from simulator.stand import VirtualStand
+from simulator.sensors.daq import GaugeErrors
+from simulator.stand import DEFAULT_DRIVE, POLLED_UNIT, VirtualStand
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,21 @@ def virtual_bench(stand: Stand, machine: Machine, seed: Sequence[int]) -> Bench:
         stand.channel,
         VirtualClock(),
         seed,
-        simulation.gain_error_percent,
-        stand.drive.profile,
+        GaugeErrors(
+            simulation.gain_error_percent, simulation.offset_percent, simulation.drift_percent_per_s
+        ),
+        stand.drive.profile if stand.drive else DEFAULT_DRIVE,
     )
+    if stand.daq.get("driver") == "modbus":
+        wires = {
+            wired["channel"]: Wire(c.name, wired.get("scale", 1.0), wired.get("offset", 0.0))
+            for c in stand.channel
+            if (wired := c.input) and "channel" in wired
+        }
+        try:
+            virtual.devices[POLLED_UNIT] = AkonModule(virtual.daq, wires)
+        except ValueError as error:
+            raise InputError(f"the simulated polled module: {error}") from None
     link = SerialLink(virtual.world, virtual.devices, stand.bus[0].baud)
     faults = stand_faults(virtual, link)
     schedule(virtual, faults, simulation.faults)

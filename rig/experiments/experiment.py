@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from analysis.compare import Evaluator
 from analysis.machine import Machine
 from analysis.machine.channels import SWITCHING, Measured
 from analysis.machine.sequence import Sequences, Step
-from rig.control.rig import Rig
+
+Uses = Literal["drive", "gauges", "nothing"]
 
 DRIVE_CHANNELS: tuple[Measured, ...] = ("torque", "force", "position", "diameter", *SWITCHING)
 
@@ -16,10 +17,14 @@ DRIVE_CHANNELS: tuple[Measured, ...] = ("torque", "force", "position", "diameter
 @dataclass(frozen=True)
 class Demands:
     """What a procedure will ask of the machine, for preflight to predict its loads. A speed of
-    None is the working speed; a clutch delay of None is a direct start."""
+    None is the working speed; a clutch delay of None is a direct start. These settings may also
+    call for `channels` by name, for more kinds of channel, and for another rate."""
 
     speeds_m_s: tuple[float | None, ...] = (None,)
     clutch_delay_s: float | None = None
+    channels: tuple[str, ...] = ()
+    needs: tuple[Measured, ...] = ()
+    rate_hz: float | None = None
 
 
 class Settings(Sequences):
@@ -51,11 +56,14 @@ S = TypeVar("S", bound=Settings)
 class Experiment(Generic[S]):
     """`records` are the kinds of channel to acquire, besides speed; `needs` are those of them
     without which the experiment makes no sense, where "output_on" asks for a channel on each of
-    the machine's outputs. The runner stops the stand afterwards."""
+    the machine's outputs. The procedure is given a Rig and the settings, and the runner stops
+    the stand afterwards. `uses` and `calibrated` are for the built-in experiments."""
 
     settings: type[S]
-    procedure: Callable[[Rig, S], None]
+    procedure: Callable[[Any, S], None]
     rate_hz: float = 20_000.0
     records: tuple[Measured, ...] = DRIVE_CHANNELS
     needs: tuple[Measured, ...] = ()
     evaluator: Evaluator | None = None
+    uses: Uses = "drive"
+    calibrated: bool = True

@@ -2,16 +2,20 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from analysis import Machine, impact_force
 from analysis.compare import EVALUATORS
+from analysis.userfiles import Positive
 from rig.control.rig import Rig
 from rig.experiments.experiment import Demands, Experiment, Settings
 
+# A factor gives one speed to each run.
+_ONE_OR_MORE = BeforeValidator(lambda x: [x] if isinstance(x, int | float) else x)
+
 
 class ImpactSettings(Settings):
-    speeds_m_s: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=1)]
+    speeds_m_s: Annotated[list[Positive], Field(min_length=1), _ONE_OR_MORE]
     blows: Annotated[int, Field(ge=5, le=10_000)] = 60
     settle_s: Annotated[float, Field(ge=0, le=60)] = 0.15
 

@@ -21,7 +21,7 @@ from analysis.userfiles import (
     suggestion,
     validate,
 )
-from rig.files.standard_stand import standard_stand
+from rig.files.standard_stand import standard_fixture, standard_stand
 from rig.files.wiring import (
     Bus,
     DeadMan,
@@ -33,6 +33,8 @@ from rig.files.wiring import (
     StandChannel,
 )
 
+_OfFullScale = Annotated[float, Field(ge=-100, le=100)]
+
 
 class Simulation(Section):
     """How an in-process simulated stand departs from its files. The analysis is not told."""
@@ -41,6 +43,8 @@ class Simulation(Section):
     gain_error_percent: dict[str, Annotated[float, Field(ge=-200, le=1000)]] = Field(
         default_factory=dict
     )
+    offset_percent: dict[str, _OfFullScale] = Field(default_factory=dict)
+    drift_percent_per_s: dict[str, _OfFullScale] = Field(default_factory=dict)
     faults: list[str] = Field(default_factory=list)
 
 
@@ -52,14 +56,17 @@ class Served(Section):
 
 
 class Stand(Section):
+    """A fixture whose loads are put on by hand has no `drive`, and then needs no `limits`."""
+
     name: Name
-    bus: Annotated[list[Bus], Field(min_length=1)]
-    drive: Drive
+    calibrations: str | None = None
+    bus: list[Bus] = Field(default_factory=list)
+    drive: Drive | None = None
     daq: dict[str, Any]
     output: dict[Name, Output] = Field(default_factory=dict)
     input: dict[InputName, Input] = Field(default_factory=dict)
     dead_man: DeadMan | None = None
-    limits: Limits
+    limits: Limits = Limits(speed_rad_s=1.0)
     channel: Annotated[list[StandChannel], Field(min_length=1)]
     simulation: Simulation | None = None
     served: Served | None = None
@@ -79,6 +86,8 @@ class Stand(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
+        if self.drive and "limits" not in self.model_fields_set:
+            raise ValueError("limits: a stand with a [drive] needs this table; add it")
         for name, safe_level in self.safe_levels.items():
             if name == MOTOR:
                 raise ValueError("output.motor: the main motor is switched through [drive]")
@@ -92,26 +101,27 @@ class Stand(Section):
         names, buses = [c.name for c in self.channel], [bus.name for bus in self.bus]
         require_unique("channel", names)
         require_unique("bus", buses)
-        for name in self.simulation.gain_error_percent if self.simulation else ():
-            if name not in names:
-                remedy = suggestion(name, names)
-                raise ValueError(f"simulation.gain_error_percent: no channel {name!r}; {remedy}")
+        for key in ("gain_error_percent", "offset_percent", "drift_percent_per_s"):
+            for name in getattr(self.simulation, key, ()):
+                if name not in names:
+                    remedy = suggestion(name, names)
+                    raise ValueError(f"simulation.{key}: no channel {name!r}; {remedy}")
         switched: dict[str, Output | DeadMan] = {f"output.{k}": v for k, v in self.output.items()}
         if self.dead_man:
             switched["dead_man"] = self.dead_man
         inputs = {f"input.{name}": wired for name, wired in self.input.items()}
         for key, device in (*switched.items(), *inputs.items(), ("drive", self.drive)):
-            if getattr(device, "driver", None) != "ni":
+            if device and getattr(device, "driver", None) != "ni":
                 self.bus_name(device.bus, key)
         drivers = {self.daq.get("driver"), *(wired.driver for wired in switched.values())}
-        if self.simulation and drivers - {"simulated", "relay", "analog"}:
+        if self.simulation and drivers - {"simulated", "modbus", "relay", "analog"}:
             raise ValueError(
                 "a stand with [simulation] must not name a real DAQ or NI lines, which it would "
                 "really use; remove either"
             )
         places: dict[tuple[object, ...], str] = {}
         for key, wired in switched.items():
-            place = (wired.bus or buses[0], *wired.place[1:])
+            place = (wired.bus or "".join(buses[:1]), *wired.place[1:])
             if places.setdefault(place, key) != key:
                 raise ValueError(f"{key} and {places[place]} are wired to the same output")
         return self
@@ -139,12 +149,21 @@ class StandFile:
     def in_process(self) -> bool:
         return "simulation" in self.data
 
-    def resolve(self, machine: Machine | None = None, steps: Sequence[Step] = ()) -> Stand:
+    def calibration_folder(self, stand: Stand) -> Path | None:
+        """The default simulated stand has none."""
+        if self.path is None:
+            return None
+        return self.path.parent / (stand.calibrations or f"{self.path.stem}.calibrations")
+
+    def resolve(
+        self, machine: Machine | None = None, steps: Sequence[Step] = (), *, fixture: bool = False
+    ) -> Stand:
+        """With `fixture`, the simulated stand is the one for a needle's deflection."""
         data = self.data
         if self.in_process:
             if machine is None:
                 raise InputError(f"{self.source}: a [simulation] stand has no devices to reach")
-            data = merged(standard_stand(machine, steps), data)
+            data = merged(standard_fixture() if fixture else standard_stand(machine, steps), data)
         stand = validate(Stand, data, self.source)
         if machine:
             check_parts(stand.channel, machine, self.source)

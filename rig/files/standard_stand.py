@@ -11,7 +11,16 @@ from analysis.machine.mechanisms import FABRIC, TAKEUP_LINK
 from analysis.machine.outputs import outputs_of
 from analysis.machine.sequence import Step
 from analysis.theory import impact_force
-from simulator.stand import ANALOG_UNIT, BAUD, DRIVE_UNIT, INPUTS, RELAY_UNIT, RELAYS, relays_of
+from simulator.stand import (
+    ANALOG_UNIT,
+    BAUD,
+    DRIVE_UNIT,
+    INPUTS,
+    POLLED_UNIT,
+    RELAY_UNIT,
+    RELAYS,
+    relays_of,
+)
 
 _TORQUE_CHAIN = {"resonance_hz": 5e3, "bandwidth_hz": 2e3, "delay_s": 2e-4, "accuracy_percent": 1.0}
 _SPEED_CHAIN = {"bandwidth_hz": 2e3, "accuracy_percent": 0.2}
@@ -56,10 +65,23 @@ def standard_stand(machine: Machine, steps: Sequence[Step] = ()) -> dict[str, An
     }
 
 
+def standard_fixture() -> dict[str, Any]:
+    """A gauged strip behind the needle's heel, on a polled module."""
+    strip = _channel("deflection", "deflection", None, 5e-4, {"accuracy_percent": 2.0})
+    wired = {"channel": 1, "scale": 5e-4 / 2**15, "offset": -5e-4}
+    return {
+        "name": "simulated deflection fixture",
+        "bus": [{"name": "bus", "port": "in-process", "baud": BAUD}],
+        "daq": {"driver": "modbus", "unit": POLLED_UNIT, "profile": "akon-wad-aik-bus"},
+        "channel": [strip | {"resonance_hz": 211.0, "damping_ratio": 0.3, "input": wired}],
+    }
+
+
 def _channel(
     name: str, measures: str, of: str | None, full_scale: float, chain: dict[str, float]
 ) -> dict[str, Any]:
-    table = {"name": name, "measures": measures, "of": of, "full_scale": full_scale} | chain
+    table = {"name": name, "measures": measures, "of": of, "full_scale": full_scale}
+    table |= {"zero_percent": 0.01} | chain
     return {key: value for key, value in table.items() if value is not None}
 
 

@@ -11,8 +11,7 @@ def claim_folder(parent: Path, name: str) -> Path:
     stem = _safe_name(name)
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        taken = (re.fullmatch(rf"{re.escape(stem)}-(\d+)", path.name) for path in parent.iterdir())
-        number = max((int(match[1]) for match in taken if match), default=0)
+        number = max(_numbered(parent, rf"{re.escape(stem)}-(\d+)"), default=0)
         while True:
             number += 1
             try:
@@ -24,10 +23,22 @@ def claim_folder(parent: Path, name: str) -> Path:
         raise InputError(f"{parent}: cannot make a folder there: {error.strerror}") from None
 
 
-def run_folder(study: Path, number: int, case: str) -> Path:
+def latest_folder(parent: Path, name: str) -> Path | None:
+    found = _numbered(parent, rf"{re.escape(_safe_name(name))}-(\d+)") if parent.is_dir() else {}
+    return found[max(found)] if found else None
+
+
+def run_folder(study: Path, case: str) -> Path:
+    """A run that is made again gets a new number, so the one that was cut short stays."""
+    number = max(_numbered(study, r"(\d+)-.*"), default=0) + 1
     folder = study / f"{number:03d}-{_safe_name(case)}"
     folder.mkdir()
     return folder
+
+
+def _numbered(parent: Path, pattern: str) -> dict[int, Path]:
+    matches = {path: re.fullmatch(pattern, path.name) for path in parent.iterdir()}
+    return {int(match[1]): path for path, match in matches.items() if match}
 
 
 def _safe_name(text: str) -> str:

@@ -4,10 +4,10 @@ import json
 import os
 import queue
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -25,14 +25,32 @@ _DRAIN_S = 30.0
 RESERVE_FILE, _RESERVE_BYTES = "reserve.tmp", 200_000
 
 
+class Watcher(Protocol):
+    """Sees a run as it happens, in the controller's thread. So it must neither wait nor raise."""
+
+    def begin(self, folder: Path, manifest: Manifest) -> None:
+        """Sampling begins, with the channels and the rate of this manifest."""
+
+    def show(self, block: Block) -> None:
+        """Every block that is acquired, stored or not."""
+
+    def note(self, event: str, facts: Mapping[str, Any]) -> None: ...
+
+
 class Recorder:
     """`failure` says why samples are no longer stored, once that is so."""
 
-    def __init__(self, folder: Path, manifest: Manifest, patience_s: float = 0.0) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        manifest: Manifest,
+        patience_s: float = 0.0,
+        watcher: Watcher | None = None,
+    ) -> None:
         """`patience_s` is how long a full queue may be waited for."""
         write_manifest(folder, manifest)
         (folder / RESERVE_FILE).write_bytes(os.urandom(_RESERVE_BYTES))
-        self.samples = 0
+        self.samples, self.watcher = 0, watcher
         self.failure: str | None = None
         self._folder, self._manifest, self._patience_s = folder, manifest, patience_s
         self._events = EventFile(folder / EVENTS_FILE)
@@ -51,16 +69,33 @@ class Recorder:
         self._manifest = self._manifest.model_copy(update=actual)
         self._files = SampleFiles(self._folder, specs, rate_hz)
         self._queue.put(partial(write_manifest, self._folder, self._manifest))
+        if self.watcher:
+            self.watcher.begin(self._folder, self._manifest)
 
     def add(self, block: Block) -> None:
         self._gathered.append(block)
         self.samples += block.shape[1]
         if self.samples - self._handed_over >= _BLOCK_S * self._manifest.rate_hz:
-            self._hand_over(self._patience_s)
+            self._hand_over()
 
     def log(self, event: str, **facts: Any) -> None:
-        text = json.dumps({"event": event, "sample": self.samples, **facts}, ensure_ascii=False)
-        self._queue.put(partial(self._events.write, text.encode("utf-8", "replace") + b"\n"))
+        self.log_later(event, lambda: [facts])
+        if self.watcher:
+            self.watcher.note(event, facts)
+
+    def log_later(self, event: str, find: Callable[[], Iterable[Mapping[str, Any]]]) -> None:
+        """One event for each set of facts, which are found in the writing thread."""
+        self._queue.put(partial(self._write_events, {"event": event, "sample": self.samples}, find))
+
+    def work(self, task: Callable[[], None], patience_s: float | None = None) -> None:
+        """Have the writing thread deal with a block. Only so many may wait."""
+        if self.failure:
+            return
+        if self._room.acquire(timeout=patience_s or self._patience_s):
+            self._queue.put(self._room.release)
+            self._queue.put(task)
+        else:
+            self.failure = f"the disk is too slow: {_QUEUED_BLOCKS * _BLOCK_S:g} s wait unwritten"
 
     def flush(self) -> str | None:
         """Wait until every sample is on disk. Returns why any were lost."""
@@ -83,18 +118,19 @@ class Recorder:
         self._thread.join(_DRAIN_S)
         return manifest
 
-    def _hand_over(self, patience_s: float) -> None:
-        block = np.hstack(self._gathered).astype(np.float32)
+    def _hand_over(self, patience_s: float | None = None) -> None:
+        block = np.concatenate(self._gathered, axis=1, dtype=np.float32)
         self._gathered, self._handed_over = [], self.samples
-        if self.failure:
-            return
-        if self._room.acquire(timeout=patience_s):
-            self._queue.put(partial(self._write_block, block))
-        else:
-            self.failure = f"the disk is too slow: {_QUEUED_BLOCKS * _BLOCK_S:g} s wait unwritten"
+        self.work(partial(self._write_block, block), patience_s)
+
+    def _write_events(
+        self, head: dict[str, Any], find: Callable[[], Iterable[Mapping[str, Any]]]
+    ) -> None:
+        for facts in find():
+            text = json.dumps({**head, **facts}, ensure_ascii=False)
+            self._events.write(text.encode("utf-8", "replace") + b"\n")
 
     def _write_block(self, block: Samples) -> None:
-        self._room.release()
         if not self._torn:  # nothing after a torn block could be read back
             self._torn = True
             self._files.write(block)

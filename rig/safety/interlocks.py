@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from analysis.calibration.record import Calibration
 from analysis.machine.channels import GAUGES
 from drivers.interfaces import Block
 from rig.files.wiring import Limits, StandChannel
@@ -25,6 +26,12 @@ def unsafe_contacts(levels: Mapping[str, bool], *, watch_yarn: bool) -> list[str
     return [meaning for name, (safe, meaning) in contacts.items() if levels.get(name, safe) != safe]
 
 
+def indicated_band(level: float, calibration: Calibration | None) -> tuple[float, float]:
+    """What a channel indicates while its load is within `level` of zero."""
+    low, high = sorted(calibration.reading_of([-level, level])) if calibration else (-level, level)
+    return float(low), float(high)
+
+
 class Interlocks:
     """`opposed` has the groups of outputs that, all on, set a motor against a brake."""
 
@@ -34,8 +41,12 @@ class Interlocks:
         limits: Limits,
         rate_hz: float,
         opposed: Sequence[Sequence[str]],
+        calibrations: Mapping[str, Calibration],
     ) -> None:
         self._channels, self._limits, self._rate_hz = channels, limits, rate_hz
+        self._calibrations = calibrations
+        bands = [self._quiet_band(channel) for channel in channels]
+        self._quiet_low, self._quiet_high = np.array(bands).T
         rows = {channel.output: row for row, channel in enumerate(channels)}
         self._opposed_rows = [[rows[x] for x in group] for group in opposed if {*group} <= {*rows}]
         self._opposed_samples = 0
@@ -46,8 +57,8 @@ class Interlocks:
     def check(self, block: Block) -> None:
         samples = block.shape[1]
         low, high = np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
-        for channel, lowest, highest in zip(self._channels, low, high, strict=True):
-            self._check_level(channel, float(lowest), float(highest))
+        for row in np.flatnonzero((low <= self._quiet_low) | (high >= self._quiet_high)).tolist():
+            self._check_level(self._channels[row], float(low[row]), float(high[row]))
 
         stale_samples = self._limits.stale_s * self._rate_hz
         if samples > stale_samples:
@@ -56,7 +67,10 @@ class Interlocks:
         self._frozen_samples = (self._frozen_samples + samples) * frozen
         self._missing_samples = (self._missing_samples + samples) * np.isnan(high)
         self._last = block[:, -1]
-        for row, channel in enumerate(self._channels):
+        for row in np.flatnonzero(
+            self._missing_samples + self._frozen_samples > stale_samples
+        ).tolist():
+            channel = self._channels[row]
             if self._missing_samples[row] > stale_samples:
                 raise TripError(f"stale data: {channel.name} gives no valid samples")
             too_long = self._frozen_samples[row] > max(stale_samples, FEWEST_FROZEN)
@@ -69,6 +83,15 @@ class Interlocks:
             if self._opposed_samples > _OVERLAP_S * self._rate_hz:
                 raise TripError("the brake is on against the running motor; a contact may be stuck")
 
+    def _quiet_band(self, channel: StandChannel) -> tuple[float, float]:
+        """Strictly inside it, no level of the channel trips the stand."""
+        if channel.unit is None:
+            return (0.5 if channel.measures in CONTACTS else -np.inf), np.inf
+        levels = [channel.limit, self._limits.speed_rad_s if channel.measures == "speed" else None]
+        bands = [indicated_band(x, self._calibrations.get(channel.name)) for x in levels if x]
+        lows, highs = zip((-channel.clip_level, channel.clip_level), *bands, strict=True)
+        return max(lows), min(highs)
+
     def _check_level(self, channel: StandChannel, lowest: float, highest: float) -> None:
         if channel.measures in CONTACTS and lowest < 0.5:
             raise TripError(CONTACTS[channel.measures][1])
@@ -76,6 +99,9 @@ class Interlocks:
         reading = f"{channel.name} reads {size:.4g} {channel.unit}"
         if channel.unit and size >= channel.clip_level:
             raise TripError(f"{reading}, its full scale: an overload or a broken gauge")
+        if calibration := self._calibrations.get(channel.name):
+            size = float(np.abs(calibration.load_of([lowest, highest])).max())
+            reading = f"{channel.name} reads {size:.4g} {channel.unit}"
         if channel.measures == "speed" and size > self._limits.speed_rad_s:
             raise TripError(f"overspeed: {reading}, above {self._limits.speed_rad_s:g}")
         if channel.limit and size > channel.limit:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from rig.safety.states import StopRequestedError
+
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
@@ -17,6 +19,10 @@ class StopRequest:
 
     def ask(self, by: str) -> None:
         self.by = self.by or by
+
+    def heed(self) -> None:
+        if self.by:
+            raise StopRequestedError(f"interrupted by {self.by}")
 
     @contextmanager
     def on_signals(self) -> Iterator[None]:

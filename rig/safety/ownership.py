@@ -27,22 +27,22 @@ def owning(
     """Lock the stand's ports, whichever stand file names them. The system frees the locks of a
     process that dies."""
     with ExitStack() as stack:
-        for bus in stand.bus:
+        for port in _ports(stand):
             try:
-                stack.enter_context(FileLock(_file(bus.port, "lock"), timeout=wait_s, mode=0o666))
+                stack.enter_context(FileLock(_file(port, "lock"), timeout=wait_s, mode=0o666))
             except (Timeout, PermissionError):
                 raise StandBusyError(
-                    f"another knitrig is controlling the stand on {bus.port}; wait for it, "
+                    f"another knitrig is controlling the stand on {port}; wait for it, "
                     "or end it with `knitrig stop`"
                 ) from None
         if stop_request:
-            stack.enter_context(_heeding(_file(stand.bus[0].port, "stop"), stop_request))
+            stack.enter_context(_heeding(_file(_ports(stand)[0], "stop"), stop_request))
         yield
 
 
 @contextmanager
 def asking_owner_to_stop(stand: Stand) -> Iterator[None]:
-    notes = [_file(bus.port, "stop") for bus in stand.bus]
+    notes = [_file(port, "stop") for port in _ports(stand)]
     try:
         for note in notes:
             note.touch()
@@ -69,6 +69,10 @@ def _heeding(note: Path, stop_request: StopRequest) -> Iterator[None]:
     finally:
         done.set()
         thread.join()
+
+
+def _ports(stand: Stand) -> list[str]:
+    return [bus.port for bus in stand.bus] or [stand.name]
 
 
 def _file(port: str, suffix: str) -> Path:

@@ -1,16 +1,18 @@
 """Checks of a plan against a stand, from the files alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analysis.compare.chain import pulse_error, speed_flags
 from analysis.compare.channels import machine_speed_spec
 from analysis.errors import InputError
 from analysis.machine import Machine, train_of
+from analysis.machine.channels import Measured
 from analysis.machine.outputs import MOTOR, outputs_of
 from analysis.theory import impact_force
 from analysis.theory.drive import expected_peaks_nm
 from analysis.theory.modes import shortest_half_wave_s
+from analysis.userfiles import suggestion
 from rig.files.plan import Case, Plan
 from rig.files.stand import Stand
 from rig.files.wiring import StandChannel
@@ -19,6 +21,7 @@ from simulator import simulate_steps
 
 # Room for what the machine file does not know, and for scatter between needles.
 _MARGIN = 1.1
+_FEWEST_IN_CONTACT = 2
 _LINES = ("motor_on", "clutch_on", "brake_on")
 
 
@@ -33,41 +36,68 @@ class Preflight:
 
 
 def preflight(plan: Plan, case: Case, stand: Stand) -> Preflight:
-    machine = case.machine
-    wanted = (*plan.experiment.records, "speed", *CONTACTS)
-    channels = [c for c in stand.channel if c.measures in wanted or c.limit]
-    problems = [*_missing_parts(plan, machine, stand, channels)]
-    problems += _unfit_outputs(case, stand, channels)
-    problems += _excess_loads(case, stand, channels)
+    machine, experiment, demands = case.machine, plan.experiment, case.settings.demands()
+    moves, needs = experiment.uses == "drive", (*experiment.needs, *demands.needs)
+    wanted = (*experiment.records, *demands.needs, *(("speed", *CONTACTS) if moves else ()))
+    channels = [
+        c
+        for c in stand.channel
+        if c.measures in wanted or c.name in demands.channels or (moves and c.limit)
+    ]
+    problems = [*_missing_channels(needs, machine, channels)]
+    analog = [channel.name for channel in stand.channel if channel.unit]
+    problems += [
+        f"the stand has no analog channel {name!r}; {suggestion(name, analog)}"
+        for name in demands.channels
+        if name not in analog
+    ]
+    if moves:
+        problems += _missing_parts(machine, stand, channels)
+    if moves and stand.drive:
+        problems += _unfit_outputs(case, stand, channels)
+        problems += _excess_loads(case, stand, channels)
     # An experiment's default rate gives way to the stand. A rate that the plan states does not.
-    rate_hz = min(plan.rate_hz, stand.limits.rate_hz or plan.rate_hz)
+    rate_hz = plan.file.rate_hz or demands.rate_hz or experiment.rate_hz
+    rate_hz = min(rate_hz, stand.limits.rate_hz or rate_hz)
+    if (
+        "contact" in demands.needs
+        and rate_hz * impact_force(machine).contact_s < _FEWEST_IN_CONTACT
+    ):
+        problems.append(
+            f"at {rate_hz:g} S/s a needle's contact can be missed, as if it were broken"
+        )
     if plan.file.rate_hz and rate_hz < plan.file.rate_hz:
         problems.append(
-            f"rate_hz ({plan.rate_hz:g}) is above the stand's limits.rate_hz ({rate_hz:g})"
+            f"rate_hz ({plan.file.rate_hz:g}) is above the stand's limits.rate_hz ({rate_hz:g})"
         )
-    warnings = [*_slow_chains(machine, rate_hz, channels), *unwatched(stand)]
+    warnings = [*_slow_chains(machine, rate_hz, channels), *unwatched(stand)] if moves else []
     return Preflight(channels, rate_hz, problems, warnings)
 
 
 def unwatched(stand: Stand) -> Iterator[str]:
     watched = {*stand.input, *(channel.measures for channel in stand.channel)}
-    for contact in CONTACTS:
+    for contact in CONTACTS if stand.drive else ():
         if contact not in watched:
             yield f"the stand has no {contact} input, so knitrig cannot watch it"
 
 
-def _missing_parts(
-    plan: Plan, machine: Machine, stand: Stand, channels: list[StandChannel]
+def _missing_channels(
+    needs: Sequence[Measured], machine: Machine, channels: list[StandChannel]
 ) -> Iterator[str]:
     outputs, shown = outputs_of(machine), {channel.output for channel in channels}
     measured = {channel.measures for channel in channels}
-    for kind in plan.experiment.needs:
+    for kind in needs:
         if kind == "output_on":
             for name in (name for name in outputs if name not in shown):
                 line = f"{name}_on" if f"{name}_on" in _LINES else f"output_on of {name!r}"
                 yield f"the experiment needs a [[channel]] that measures {line}"
         elif kind not in measured and (kind not in _LINES or kind.removesuffix("_on") in outputs):
             yield f"the experiment needs a [[channel]] that measures {kind}"
+
+
+def _missing_parts(machine: Machine, stand: Stand, channels: list[StandChannel]) -> Iterator[str]:
+    if stand.drive is None:
+        yield "the experiment moves the machine, so the stand needs a [drive]"
     if machine_speed_spec(channels, train_of(machine)) is None:
         yield "the stand needs a [[channel]] that measures the speed of a driven mass"
     yield from missing_dead_man(stand)

@@ -1,9 +1,10 @@
 """Watches a run block by block. The stand's time-outs are held off from here and nowhere else."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
+from analysis.calibration.record import Calibration
 from analysis.compare.channels import machine_speed_spec
 from analysis.machine import Machine, train_of
 from analysis.machine.outputs import braking_motors
@@ -14,7 +15,7 @@ from rig.control.devices import Devices
 from rig.files.wiring import Limits
 from rig.safety.interlocks import Interlocks, unsafe_contacts
 from rig.safety.interrupts import StopRequest
-from rig.safety.states import StopRequestedError, TripError
+from rig.safety.states import TripError
 
 _DRIVE_POLL_S, _INPUT_POLL_S = 0.15, 0.1
 _REFRESHES_PER_HOLD = 3.5
@@ -28,6 +29,7 @@ class Rules:
     limits: Limits
     brake_against_motor: bool
     watch_yarn: bool
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)
 
 
 @dataclass
@@ -49,7 +51,7 @@ class Supervisor:
         self.machine, self.devices, self.acquisition = machine, devices, acquisition
         self.steady_rad_s: float | None = None
         self.drive_told_to_run = False
-        self.rules, self._stop_request = rules, stop_request
+        self.rules, self.stop_request = rules, stop_request
         train = train_of(machine)
         speed = machine_speed_spec(acquisition.channels, train)
         assert speed, "preflight refuses a stand without one"
@@ -57,7 +59,7 @@ class Supervisor:
 
         opposed = [] if rules.brake_against_motor else braking_motors(machine)
         self._interlocks = Interlocks(
-            acquisition.channels, rules.limits, acquisition.rate_hz, opposed
+            acquisition.channels, rules.limits, acquisition.rate_hz, opposed, rules.calibrations
         )
         self._enabled = False
         self._chores = [
@@ -82,10 +84,6 @@ class Supervisor:
         for inputs in self.devices.inputs:
             self._poll_inputs(inputs)
 
-    def heed_requests(self) -> None:
-        if self._stop_request.by:
-            raise StopRequestedError(f"interrupted by {self._stop_request.by}")
-
     def step(self, urgent: Callable[[], bool] = lambda: False) -> None:
         """Take one block and check it. Then do at most one chore on the bus, so that a stop never
         waits for more than one exchange; and none if the block shows something `urgent`."""
@@ -98,7 +96,7 @@ class Supervisor:
                 f"the speed fell to {self.speed_rad_s:.1f} of {self.steady_rad_s:.1f} rad/s: "
                 "a jam, a dropped clutch, or a failed speed sensor"
             )
-        self.heed_requests()
+        self.stop_request.heed()
         chore, now_s = min(self._chores, key=lambda c: c.due_s), self.devices.clock.now_s()
         if now_s >= chore.due_s and not urgent():
             chore.due_s = now_s + chore.period_s

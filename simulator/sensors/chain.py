@@ -20,21 +20,20 @@ def longest_step_s(spec: ChannelSpec) -> float:
 
 
 class Chain:
-    """Gain error, sensor resonance, filter, delay, sampling, noise, clipping and quantisation."""
+    """Sensor resonance, filter, delay, sampling, noise, clipping and quantisation."""
 
     def __init__(
-        self, spec: ChannelSpec, gain: float, step_s: float, stride: int, rng: np.random.Generator
+        self, spec: ChannelSpec, step_s: float, stride: int, rng: np.random.Generator
     ) -> None:
-        self._spec, self._gain, self._stride, self._rng = spec, gain, stride, rng
+        self._spec, self._stride, self._rng = spec, stride, rng
         stages = [(spec.resonance_hz, spec.damping_ratio), (spec.bandwidth_hz, math.sqrt(0.5))]
         self._sections = np.array([_low_pass(hz, zeta, step_s) for hz, zeta in stages if hz])
         self._delay_steps = round(spec.delay_s / step_s)
         self._filter_state: Vector | None = None
         self._skip = 0
 
-    def sample(self, truth: Vector) -> Vector:
+    def sample(self, values: Vector) -> Vector:
         """The samples that fall within these consecutive steps."""
-        values = truth * self._gain
         if self._filter_state is None:
             # The chain has long been settled on the first value. Its delay shifts all that follow.
             values = np.concatenate([np.full(self._delay_steps, values[0]), values])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,15 +17,26 @@ from simulator.world import World
 _NEEDLE_SIGNALS = ("force_x", "force_y", "contact")
 
 
+@dataclass(frozen=True)
+class GaugeErrors:
+    """By channel. Offset and drift are of full scale."""
+
+    gain_percent: Mapping[str, float] = field(default_factory=dict)
+    offset_percent: Mapping[str, float] = field(default_factory=dict)
+    drift_percent_per_s: Mapping[str, float] = field(default_factory=dict)
+
+
 class SimulatedDaq:
     def __init__(
         self,
         world: World,
         specs: Sequence[ChannelSpec],
-        gain_errors_percent: Mapping[str, float],
+        errors: GaugeErrors,
         rng: np.random.Generator,
     ) -> None:
-        self._world, self._gain_errors_percent, self._rng = world, gain_errors_percent, rng
+        self._world, self._errors, self._rng = world, errors, rng
+        self.loads: dict[str, float] = {}  # weights on gauges
+        self.heel_force_n = 0.0
         self.stuck: dict[str, float] = {}  # what a failed channel reads instead
         self._specs = {spec.name: spec for spec in specs}
         self._chains: list[tuple[ChannelSpec, Chain]] = []
@@ -44,7 +56,7 @@ class SimulatedDaq:
         self._rate_hz, self._step_s = rate_hz, 1 / rate_hz / stride
         # Each channel draws its own noise, so its samples do not depend on how they are read.
         self._chains = [
-            (spec, Chain(spec, self._gain(spec), self._step_s, stride, rng))
+            (spec, Chain(spec, self._step_s, stride, rng))
             for spec, rng in zip(specs, self._rng.spawn(len(specs)), strict=True)
         ]
         self._waiting = [[np.empty(0)] for _ in specs]
@@ -73,8 +85,22 @@ class SimulatedDaq:
         self._world.watch(None)
         self._chains = []
 
-    def _gain(self, spec: ChannelSpec) -> float:
-        return 1 + self._gain_errors_percent.get(spec.name, 0.0) / 100
+    def break_needle(self) -> None:
+        self._world.lines["needle_break"] = True
+        if self._needles:
+            self._needles.break_next()
+
+    def _indicated(self, spec: ChannelSpec, truth: Vector, times_s: Vector) -> Vector:
+        errors, name, percent = self._errors, spec.name, (spec.full_scale or 0.0) / 100
+        if name in self.loads:
+            truth = truth + self.loads[name]
+        if name in errors.gain_percent:
+            truth = truth * (1 + errors.gain_percent[name] / 100)
+        if name in errors.offset_percent:
+            truth = truth + errors.offset_percent[name] * percent
+        if name in errors.drift_percent_per_s:
+            truth = truth + errors.drift_percent_per_s[name] * percent * times_s
+        return truth
 
     def _take(self, latest: Steps) -> None:
         cam: dict[str, Vector] = {}
@@ -84,7 +110,7 @@ class SimulatedDaq:
             cam = {"force_x": x_n, "force_y": y_n, "contact": (x_n > 0).astype(np.float64)}
         for (spec, chain), waiting in zip(self._chains, self._waiting, strict=True):
             truth = cam[spec.measures] if spec.measures in cam else self._truth(spec, latest)
-            samples = chain.sample(truth)
+            samples = chain.sample(self._indicated(spec, truth, latest.times_s))
             if spec.name in self.stuck:
                 samples[:] = self.stuck[spec.name]
             waiting.append(samples)
@@ -108,6 +134,8 @@ class SimulatedDaq:
     def _steady_truth(self, spec: ChannelSpec) -> float:
         if spec.measures == "level":
             return 100 * self._world.levels.get(spec.of or "", 0.0)
+        if spec.measures == "deflection":
+            return self.heel_force_n / self._world.machine.require_needle().stiffness_n_m
         if spec.measures == "frequency":
             return self._world.supply_hz
         line = f"{spec.of}_on" if spec.measures == "output_on" else spec.measures

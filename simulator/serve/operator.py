@@ -1,4 +1,4 @@
-"""A stand-in for the operator's hands: it changes parts, and presses the drive's reset key.
+"""A stand-in for the operator's hands: it changes parts, hangs weights, and resets the drive.
 
 One line of JSON goes each way over loopback.
 """
@@ -18,7 +18,8 @@ _LONGEST_LINE = 100_000
 
 
 def ask_operator(port: int, request: dict[str, Any]) -> None:
-    """`{"fit": values}` changes the served machine by these values; `{"reset": true}` mends it."""
+    """`{"fit": values}` changes the served machine by these values; `{"reset": true}` mends it.
+    Other keys are those of `VirtualStand.put_on`."""
     try:
         with socket.create_connection(("127.0.0.1", port), _TIMEOUT_S) as link:
             link.sendall(json.dumps(request).encode("ascii") + b"\n")
@@ -44,6 +45,7 @@ class Operator:
                 self._stand.world.catch_up()
                 if request.get("reset"):
                     self._mend()
+                self._stand.put_on(request)
                 if "fit" in request:
                     changed = with_values(self._machine, request["fit"], "the served machine")
                     self._stand.world.refit(changed)

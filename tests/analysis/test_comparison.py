@@ -36,7 +36,7 @@ def test_a_half_sine_through_a_resonant_sensor(pulse_s, damping_ratio, ratios):
     for hz, ratio in zip([211, 1315, 5e3, 10e3, 20e3, 50e3], ratios, strict=True):
         spec = sensor(resonance_hz=hz, damping_ratio=damping_ratio)
         assert pulse_response(spec, pulse_s) == pytest.approx(ratio, rel=0.005)
-        simulated = Chain(spec, 1.0, 2e-7, 1, np.random.default_rng(0)).sample(pulse)
+        simulated = Chain(spec, 2e-7, 1, np.random.default_rng(0)).sample(pulse)
         assert simulated.max() == pytest.approx(ratio, abs=0.005)
 
 

@@ -14,7 +14,7 @@ from drivers.modbus import open_port
 from rig import load_plan, load_stand
 from rig.commissioning.check import check_stand
 from rig.files.standard_stand import standard_stand
-from rig.runner import plan_job
+from rig.jobs import plan_job
 from simulator.emulators.akon_module import AkonModule
 from simulator.emulators.serial_link import SerialLink
 from simulator.emulators.wire import Wire
@@ -68,7 +68,7 @@ class Polled:
         machine = load_machine("ko2")
         gauge = {"name": "belt_torque", "measures": "torque", "of": "belt", "full_scale": 250.0}
         gauge["accuracy_percent"] = 1.0
-        self.virtual = VirtualStand(machine, [ChannelSpec(**gauge)], WallClock(), [0], {})
+        self.virtual = VirtualStand(machine, [ChannelSpec(**gauge)], WallClock(), [0])
         wire = Wire("belt_torque", 250 / 32767, -250.0)
         self.virtual.devices[4] = AkonModule(self.virtual.daq, {1: wire})
         self.data = standard_stand(machine)

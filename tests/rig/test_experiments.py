@@ -134,7 +134,7 @@ def test_a_drive_that_still_rings_before_its_stop_does_not_disagree(write, tmp_p
 
 
 def test_a_users_own_experiment_coasts_as_the_rigid_machine_does(examples, tmp_path):
-    study = run_plan(examples / "coast.toml", out=tmp_path)
+    study = run_plan(examples / "own-experiment.toml", out=tmp_path)
     assert study.outcome == "completed"
     rigid_s = 0.99 * 0.085 * 99.48 / (22.1 + 1.0) + 0.002
     assert value(study, "coast", "coasting time") == pytest.approx(rigid_s, rel=0.01)

@@ -23,8 +23,8 @@ from rig.control.run import record_run
 from rig.control.virtual import virtual_bench
 from rig.files.plan import load_plan
 from rig.files.stand import StandFile
+from rig.jobs import plan_job
 from rig.recording import files
-from rig.runner import plan_job
 from rig.safety.interrupts import StopRequest
 from simulator.stand import DRIVE_UNIT, RELAY_UNIT
 from tests.conftest import ROOT

@@ -16,7 +16,7 @@ from rig.control.run import record_run
 from rig.control.virtual import virtual_bench
 from rig.files.stand import StandFile
 from rig.files.wiring import Limits, StandChannel
-from rig.runner import plan_job
+from rig.jobs import plan_job
 from rig.safety.interlocks import Interlocks
 from rig.safety.interrupts import StopRequest
 from rig.safety.states import RunState, TripError
@@ -152,7 +152,7 @@ def test_a_brake_that_falls_in_by_itself_trips_the_stand(bench):
 
 def test_data_that_comes_late_or_not_at_all_is_stale():
     channels = [StandChannel(name="door", measures="guard_closed")]
-    interlocks = Interlocks(channels, Limits(speed_rad_s=1), 1000.0, [])
+    interlocks = Interlocks(channels, Limits(speed_rad_s=1), 1000.0, [], {})
     interlocks.check(np.full((1, 400), np.nan))
     with pytest.raises(TripError, match="door gives no valid samples"):
         interlocks.check(np.full((1, 400), np.nan))

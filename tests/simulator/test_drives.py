@@ -8,7 +8,7 @@ from analysis.machine import train_of
 from analysis.machine.outputs import outputs_of
 from rig import load_plan, run_plan
 from rig.files.stand import StandFile
-from rig.runner import plan_job
+from rig.jobs import plan_job
 from simulator import simulate_brake, simulate_start
 from simulator.mechanics.drivetrain import Drivetrain
 from tests.conftest import ROOT

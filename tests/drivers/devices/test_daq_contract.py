@@ -17,7 +17,7 @@ from simulator.emulators.gsv import GsvAmplifier
 from simulator.emulators.gsv_links import GsvLink
 from simulator.emulators.ni import NiEmulator, Terminal
 from simulator.emulators.wire import Wire
-from simulator.sensors.daq import SimulatedDaq
+from simulator.sensors.daq import GaugeErrors, SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
 
 RATED_RAD_S = 950 * math.pi / 30
@@ -68,7 +68,7 @@ def daq(request, world):
         ChannelSpec(name="brake", measures="brake_on"),
     ]
     world.drive.run_steadily(RATED_RAD_S)
-    source = SimulatedDaq(world, specs, {}, np.random.default_rng(1))
+    source = SimulatedDaq(world, specs, GaugeErrors(), np.random.default_rng(1))
     for built in BUILDERS[request.param](world, source):
         with closing(built):
             yield built

@@ -15,7 +15,7 @@ from drivers.ni import NiOutputs, NiSettings
 from simulator.emulators.analog_module import AnalogModule
 from simulator.emulators.ni import NiEmulator
 from simulator.emulators.relay_module import RelayModule
-from simulator.sensors.daq import SimulatedDaq
+from simulator.sensors.daq import GaugeErrors, SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
 
 TERMINALS = {"clutch": 1, "brake": 2, "yarn_trip": 5}
@@ -43,7 +43,7 @@ def analog(world, inverted, terminal):
 def ni(world, inverted, terminal):
     pytest.importorskip("nidaqmx")
     lines = {name: f"Dev1/port0/line{number}" for name, number in TERMINALS.items()}
-    source = SimulatedDaq(world, [], {}, np.random.default_rng(0))
+    source = SimulatedDaq(world, [], GaugeErrors(), np.random.default_rng(0))
     emulator = NiEmulator(
         world, source, {}, {lines[name]: partial(terminal, name) for name in lines}
     )

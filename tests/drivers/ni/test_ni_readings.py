@@ -9,7 +9,7 @@ from analysis.machine import ChannelSpec
 from drivers.interfaces import DeviceError, Nullable, WallClock
 from drivers.ni import device_names
 from simulator.emulators.ni import Terminal
-from simulator.sensors.daq import SimulatedDaq
+from simulator.sensors.daq import GaugeErrors, SimulatedDaq
 
 GAUGE, AMP, SENSE = "cDAQ1Mod1/ai0", "cDAQ1Mod2/ai0", "cDAQ1Mod2/ai1"
 COUNTER, LINE = "cDAQ1Mod3/ctr0", "cDAQ1Mod3/port0/line5"
@@ -197,7 +197,7 @@ def test_the_simulated_machine_is_seen_to_start(bench):
             ChannelSpec(name="speed", measures="speed", of=rotor, full_scale=250.0),
             ChannelSpec(name="switch", measures="motor_on"),
         ]
-        return SimulatedDaq(world, specs, {}, np.random.default_rng(2))
+        return SimulatedDaq(world, specs, GaugeErrors(), np.random.default_rng(2))
 
     rig = bench(WIRING, source=source)
     daq = rig.daq({"speed": ENCODER, "on": {"kind": "threshold", "terminal": SENSE}})

@@ -1,4 +1,4 @@
-"""A fourth experiment, to copy from: how long does the machine coast once the motor is off?"""
+"""An experiment to copy from: how long does the machine coast once the motor is off?"""
 
 from analysis import Reading
 from rig import Demands, Evaluator, Experiment, Settings
