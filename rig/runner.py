@@ -25,6 +25,7 @@ from rig.files.plan import Case, Plan, load_plan
 from rig.files.stand import StandFile, load_stand
 from rig.jobs import now_utc, plan_job
 from rig.recording.folders import claim_folder, run_folder
+from rig.safety.remedies import remedy_for
 from simulator import replay
 
 StudyOutcome = Literal["completed", "failed", "fault", "interrupted", "incomplete"]
@@ -41,6 +42,10 @@ class Study:
     runs: tuple[Path, ...]
     report: Path | None
     findings: Findings
+
+    @property
+    def remedy(self) -> str | None:
+        return remedy_for(self.cause or "") if self.outcome == "fault" else None
 
     def reading(self, quantity: str, *, of: str | None = None, case: str | None = None) -> Reading:
         """The one reading with these names, which are those that a plan's limits use."""

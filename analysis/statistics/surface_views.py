@@ -24,16 +24,11 @@ def surface_tables(
         _equation_table(models, response),
         _adequacy_table(models, response),
     ]
-    if point := surface.stationary:
+    if (point := surface.stationary) and point.inside:  # elsewhere the model says nothing
         rows = [((labels or {}).get(n, n), shown(value)) for n, value in point.factors.items()]
-        caption = "Of the full model. " + (
-            "It lies among the runs."
-            if point.inside
-            else "It lies outside the runs, where the model says nothing that can be relied on."
-        )
         rows.append((response, shown(point.response)))
         title = f"{response}: the stationary point, a {point.kind}"
-        tables.append(TextTable(title, ("Quantity", "Value"), tuple(rows), caption))
+        tables.append(TextTable(title, ("Quantity", "Value"), tuple(rows), "Of the full model."))
     return tables
 
 

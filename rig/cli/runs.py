@@ -82,6 +82,8 @@ def run(
     output = Output(as_json)
     output.findings(study.findings)
     output.say(f"Outcome: {study.outcome}" + (f"\nCause: {study.cause}" if study.cause else ""))
+    if study.remedy:
+        output.say(f"Remedy: {study.remedy}")
     output.say(f"Report: {study.report}" if study.report else f"Runs: {study.folder}")
     output.result(study.to_json())
     raise typer.Exit(EXIT_CODES[study.outcome])

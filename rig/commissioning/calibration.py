@@ -16,8 +16,7 @@ from analysis.runs import load_run
 from analysis.userfiles import suggestion, validate
 from rig.control.attendant import Attendant, Confirm, Progress
 from rig.experiments.by_hand import CALIBRATION, CalibrationSettings, up_and_down
-from rig.files.plan import Case, Plan
-from rig.files.plan_tables import PlanFile
+from rig.files.plan import build_plan
 from rig.files.stand import StandFile
 from rig.runner import Study, attend, stand_file_of
 
@@ -95,10 +94,10 @@ def attend_calibration(
         )
 
     record(steps, steps)  # what would be refused at the end is refused before any weight is lifted
-    file = PlanFile(experiment="calibration", name=f"Calibration of {name}", settings=data)
+    file = {"experiment": "calibration", "name": f"Calibration of {name}", "settings": data}
     experiment = replace(CALIBRATION, needs=("deflection",) if fixture else ())
-    plan = Plan(
-        Path(f"calibration-{name}.toml"), file, experiment, (Case(name, machine, settings),)
+    plan = build_plan(
+        file | {"machine": weighing.machine}, Path(f"calibration-{name}.toml"), experiment
     )
     study = attend(attendant, plan, stand_file, out)
     if study.outcome != "completed":

@@ -47,6 +47,6 @@ class Acquisition:
         return np.asarray(self.block[self.rows[name]])
 
     def log_zero(self, when: str) -> None:
-        """Mark the end of a wait for rest, "before" or "after" the run, as the gauges' zero."""
+        """Mark the end of a wait for rest as a zero: "before" or "after" the run, or "asked"."""
         first = max(0, self.recorder.samples - round(_ZERO_S * self.rate_hz))
         self.recorder.log("zero", when=when, first_sample=first)

@@ -191,6 +191,12 @@ class Rig:
         self._supervisor.wait_for_rest()
 
     @_command
+    def take_zero(self) -> None:
+        """Wait for rest, and have a live display take every gauge's reading as its zero."""
+        self.wait_for_rest()
+        self._acquisition.log_zero("asked")
+
+    @_command
     def endure(self, enduring: Enduring) -> None:
         """Wait as `wait` does, but store only captures and running statistics."""
         endure(self._supervisor, enduring)

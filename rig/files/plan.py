@@ -57,11 +57,13 @@ def load_plan(path: str | Path, changes: Mapping[str, Any] | None = None) -> Pla
     return build_plan(merged(read_toml(Path(path)), changes or {}), Path(path))
 
 
-def build_plan(data: Mapping[str, Any], path: Path) -> Plan:
-    """As if `data` stood in the file at `path`."""
+def build_plan(
+    data: Mapping[str, Any], path: Path, experiment: Experiment[Any] | None = None
+) -> Plan:
+    """As if `data` stood in the file at `path`, and named this experiment if one is given."""
     file = validate(PlanFile, data, str(path))
     with _blaming(f"{path}: experiment"):
-        experiment = find_experiment(file.experiment, path.parent)
+        experiment = experiment or find_experiment(file.experiment, path.parent)
     cases: list[Case] = []
     warnings: list[str] = []
     for table in file.case or [CaseTable(name=Path(file.experiment).stem)]:

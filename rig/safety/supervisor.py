@@ -62,6 +62,7 @@ class Supervisor:
             acquisition.channels, rules.limits, acquisition.rate_hz, opposed, rules.calibrations
         )
         self._enabled = False
+        self._contacts: dict[str, bool] = {}
         self._chores = [
             _Chore(partial(self._poll_inputs, x), _INPUT_POLL_S) for x in devices.inputs
         ]
@@ -153,5 +154,9 @@ class Supervisor:
     def _poll_inputs(self, inputs: Inputs) -> None:
         # While arming, a feeler that the last run tripped may still be on its way back up.
         watch_yarn = self.rules.watch_yarn and self._enabled
-        if unsafe := unsafe_contacts(inputs.read(), watch_yarn=watch_yarn):
+        levels = inputs.read()
+        if not levels.items() <= self._contacts.items():
+            self._contacts |= levels
+            self.acquisition.recorder.log("inputs", levels=levels)
+        if unsafe := unsafe_contacts(levels, watch_yarn=watch_yarn):
             raise TripError("; ".join(unsafe))
