@@ -9,12 +9,17 @@ from types import TracebackType
 from PySide6.QtWidgets import QApplication
 
 from rig.gui import theme
+from rig.gui.desk import DeskPage
 from rig.gui.window import MainWindow
 
 
 def build_window(path: Path | None, stand: Path | None, out: Path) -> MainWindow:
     """`stand` is a stand file, or None for the simulated stand. Runs are kept under `out`."""
     window = MainWindow()
+    desk = DeskPage(window.tasks, out)
+    window.add_page(desk, "At the desk")
+    window.open_requested.connect(desk.open)
+    window.open_requested.connect(lambda: window.show_page(desk))
     if path:
         window.open_at_desk(path)
     return window

@@ -53,6 +53,18 @@ class Task:
             self.error = f"internal error: {type(error).__name__}: {error}"
 
 
+def in_turn(turn: threading.Lock, work: Callable[[Task], R]) -> Callable[[Task], R]:
+    """A cancelled task runs on until it reports. Work that is restarted at each move of the mouse
+    takes turns, so that it cannot pile up and fill the memory."""
+
+    def queued(task: Task) -> R:
+        with turn:
+            task.progress()
+            return work(task)
+
+    return queued
+
+
 class Tasks(QWidget):
     """Starts tasks, and shows the newest one with a Cancel button."""
 
@@ -60,12 +72,12 @@ class Tasks(QWidget):
         super().__init__()
         self._running: dict[object, tuple[Task, Callable[[Any], None], Callable[[str], None]]] = {}
         self._text, self._bar = ElidedLabel(), QProgressBar()
-        self._text.setFixedWidth(320)
         self._bar.setFixedSize(140, 8)
         self._bar.setTextVisible(False)
         self.cancel_button = button("Cancel", self._cancel_newest, role="small")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
+        row.addStretch()
         for widget in (self._text, self._bar, self.cancel_button):
             row.addWidget(widget)
         policy = self.sizePolicy()
@@ -98,6 +110,9 @@ class Tasks(QWidget):
         self._timer.start()
         self._show()
         return task
+
+    def is_running(self, key: object) -> bool:
+        return key in self._running
 
     def cancel(self, key: object) -> None:
         """By its key, or by the task itself if it has none."""

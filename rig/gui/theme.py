@@ -19,7 +19,7 @@ ACCENT, SELECTED = "#56b4e9", "#24506e"
 GOOD, WARNING, DANGER = "#2fc498", "#f0b429", "#d92d20"
 # Okabe and Ito's palette, which colour-blind users can tell apart, less what is too dark here.
 TRACE_COLOURS = ("#56b4e9", "#e69f00", "#1fbf8f", "#f0e442", "#cc79a7", "#f0702a", "#8f9bff")
-PREDICTION = "#ffffff"
+PREDICTION, DANGER_TEXT = "#ffffff", "#ff6b5e"
 AXIS_WIDTH_PX = 62
 
 _STYLE = f"""
@@ -39,6 +39,8 @@ QLabel[role="good"] {{ background: {GOOD}; }}
 QLabel[role="warning"] {{ background: {WARNING}; }}
 QLabel[role="info"] {{ background: {ACCENT}; }}
 QLabel[role="danger"] {{ background: {DANGER}; color: white; }}
+QFrame[role="error"] {{ background: #451a17; border-left: 3px solid {DANGER_TEXT}; }}
+QFrame[role="notice"] {{ background: #12352c; border-left: 3px solid {GOOD}; }}
 QPushButton {{
     background: {RAISED}; border: 1px solid {BORDER}; border-radius: 3px; padding: 4px 10px; }}
 QPushButton:hover, QPushButton:focus {{ border-color: {MUTED}; }}
@@ -53,13 +55,23 @@ QPushButton:disabled {{ background: {PANEL}; color: {DISABLED}; border-color: {R
 QLineEdit {{ background: {SCREEN}; border: 1px solid {BORDER}; border-radius: 3px; padding: 3px; }}
 QLineEdit:focus {{ border-color: {ACCENT}; }}
 QLineEdit:disabled {{ background: {WINDOW}; border-color: {RAISED}; }}
-QLineEdit[role="invalid"] {{ border-color: #ff6b5e; background: #451a17; }}
+QLineEdit[role="invalid"] {{ border-color: {DANGER_TEXT}; background: #451a17; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {BORDER}; }}
-QTabBar::tab {{ color: {MUTED}; padding: 5px 14px; border-bottom: 2px solid transparent; }}
+QTabBar::tab {{ color: {MUTED}; padding: 8px 14px; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-bottom-color: {ACCENT}; }}
 QTabBar#pages {{ font-size: 14px; }}
 QTabBar#pages::tab {{ padding: 10px 16px; }}
 QTreeView, QTableView, QListView, QPlainTextEdit {{ border: 1px solid {RAISED}; }}
+QTreeView::item, QListView::item {{ padding: 2px 0; }}
+QTreeView::item:selected, QListView::item:selected {{ background: {SELECTED}; color: {TEXT}; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {DISABLED}; border-radius: 2px; }}
+QFileDialog QToolButton {{ background: {MUTED}; border-radius: 3px; padding: 2px; }}
+QFileDialog QToolButton:disabled {{ background: {RAISED}; }}
+QMenu {{ background: {PANEL}; border: 1px solid {BORDER}; padding: 4px; }}
+QMenu::item {{ padding: 5px 14px; }}
+QMenu::item:selected {{ background: {SELECTED}; }}
+QMenu::item:disabled {{ color: {DISABLED}; }}
 QHeaderView::section {{ background: {PANEL}; color: {MUTED}; border: none; padding: 3px 6px; }}
 QProgressBar {{ background: {SCREEN}; border: none; text-align: center; }}
 QProgressBar::chunk {{ background: {ACCENT}; }}
@@ -117,17 +129,20 @@ class TimeAxis(pg.AxisItem):  # type: ignore[misc]
         return [f"{value * per_s:z.{places}f} {unit}".rstrip() for value in values]
 
 
-def new_plot(y_label: str = "", bottom: Any = None) -> Any:
+def new_plot(y_label: str = "", bottom: Any = None, box: Any = None) -> Any:
     """A `PlotItem` with a grid and no menu. All have one axis width, so stacked ones line up."""
-    plot = pg.PlotItem(axisItems={"bottom": bottom} if bottom else None, enableMenu=False)
+    axes = {"bottom": bottom} if bottom else None
+    plot = pg.PlotItem(viewBox=box, axisItems=axes, enableMenu=False)
     plot.hideButtons()
-    plot.showGrid(x=True, y=True, alpha=0.18)
+    plot.showGrid(x=True, y=True, alpha=0.3)
     small = QFont(QApplication.font())
     small.setPointSizeF(0.9 * small.pointSizeF())
     for side in ("left", "bottom"):
         axis = plot.getAxis(side)
         axis.enableAutoSIPrefix(False)
         axis.setStyle(tickFont=small, maxTickLevel=1)
+        axis.setPen(pen(DISABLED))
+        axis.setTextPen(pen(MUTED))
     plot.getAxis("left").setWidth(AXIS_WIDTH_PX)
     if y_label:
         plot.setLabel("left", as_markup(y_label))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QMessageBox
 
 from analysis import InputError
 from rig.gui.dialogs import choose_path
+from rig.gui.tasks import in_turn
 from rig.gui.widgets import NumberEdit, as_markup, label
 from rig.gui.window import MainWindow, Page
 
@@ -123,6 +124,23 @@ def test_a_cancelled_task_ends_at_its_next_report(window, qtbot, by):
     task.thread.join()
     qtbot.waitUntil(lambda: not window.tasks.busy)
     assert seen == ([] if by == "button" else ["new"])
+
+
+def test_restarted_work_that_takes_turns_does_not_pile_up(window, qtbot):
+    turn, began, go, ran, seen = threading.Lock(), threading.Event(), threading.Event(), [], []
+
+    def work(task):
+        ran.append(task.text)
+        began.set()
+        go.wait(10)
+        return task.text
+
+    for title in "abcd":
+        window.tasks.start(title, in_turn(turn, work), seen.append, pytest.fail, key="k")
+        assert began.wait(10)
+    go.set()
+    qtbot.waitUntil(lambda: not window.tasks.busy)
+    assert (ran, seen) == (["a", "d"], ["d"])
 
 
 @pytest.mark.parametrize(
