@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from analysis.numbers import shown, with_uncertainty
 from analysis.records import Floats
 from rig.gui import theme
-from rig.gui.desk.lane_choice import LaneChoice
+from rig.gui.desk.lane_choice import FORCE_UNITS, LaneChoice
 from rig.gui.desk.scope import Scope
 from rig.gui.desk.sources import LaneKey, Trace
 from rig.gui.desk.table import Row, Table
@@ -99,7 +99,9 @@ class ImpactsPanel(QWidget):
         self._show({trace: self.surveys[trace] for trace in traces if trace in self.surveys})
         wanted, known = [trace for trace in traces if trace not in self.surveys], dict(self.surveys)
         samples = sum(len(trace.channel.values) for trace in wanted)
-        if not wanted or (samples > _MOST_SAMPLES_UNASKED and not self.isVisible()):
+        # The swings of a run's torque are no blows, though the detector may count them.
+        likely = all(t.channel.unit in FORCE_UNITS or not t.record.run for t in wanted)
+        if not (wanted and (self.isVisible() or (likely and samples <= _MOST_SAMPLES_UNASKED))):
             return
 
         def work(task: Task) -> dict[Trace, "Survey"]:

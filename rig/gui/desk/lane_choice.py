@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox
 from rig.gui.desk.scope import Scope
 from rig.gui.desk.sources import Lane, LaneKey
 
-_LIKELIEST_UNITS = ("N", "kN")
+FORCE_UNITS = ("N", "kN")
 
 
 class LaneChoice(QComboBox):
@@ -36,7 +36,7 @@ class LaneChoice(QComboBox):
         self._lanes = [lane for lane in self._scope.lanes if not lane.is_line]
         self.clear()
         self.addItems([lane.title for lane in self._lanes])
-        ranks = [(e.key == self._chosen, e.key[1] in _LIKELIEST_UNITS) for e in self._lanes]
+        ranks = [(e.key == self._chosen, e.key[1] in FORCE_UNITS) for e in self._lanes]
         if ranks:
             self.setCurrentIndex(ranks.index(max(ranks)))
         self.changed.emit()
