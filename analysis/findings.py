@@ -1,6 +1,8 @@
 """What an analysis finds: the one record behind the report, the console tables and the JSON."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -118,6 +120,7 @@ class Findings:
     steps: list[str] = field(default_factory=list)
     source: str = ""
     campaign: dict[str, Any] = field(default_factory=dict)
+    tables_first: bool = False  # they are the result, and not its detail
 
     @property
     def surveyed(self) -> bool:
@@ -143,6 +146,16 @@ class Findings:
             "campaign": self.campaign or None,
         }
         return dict(without_nan(data))
+
+
+def counted_verdicts(verdicts: Iterable[Verdict]) -> str:
+    """Such as "1 disagrees, 5 agree"."""
+    counts = Counter[str](verdicts)
+    return ", ".join(
+        f"{count} {verdict if count == 1 else verdict.removesuffix('s')}"
+        for verdict in ("disagrees", "inconclusive", "agrees")
+        if (count := counts[verdict])
+    )
 
 
 def without_nan(value: Any) -> Any:

@@ -88,7 +88,7 @@ def reduce_campaign(outcomes: Sequence[Outcome]) -> Findings:
             if found := _surface([p for p in own if p.case == case], campaign, findings):
                 surfaces.append(found[0])
                 plots += found[1]
-    findings.plots = plots + findings.plots
+    findings.plots, findings.tables_first = plots + findings.plots, True
     findings.campaign = {
         "means": [point.to_json() for point in means],
         "ratios": [

@@ -1,12 +1,11 @@
 """The means and ratios of a campaign, and their tables and plots."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from analysis.findings import TextTable, Verdict
+from analysis.findings import TextTable, Verdict, counted_verdicts
 from analysis.numbers import shown, with_uncertainty
 from analysis.plots import Panel, Plot, Trace
 from analysis.runs import Manifest
@@ -83,7 +82,7 @@ def means_table(points: Sequence[Point], campaign: Campaign) -> TextTable:
             with_uncertainty(point.mean, point.half_width),
             shown(point.summary.sd, 2) if point.summary else "",
             "" if point.predicted is None else shown(point.predicted),
-            ", ".join(f"{n} {verdict}" for verdict, n in Counter(point.verdicts).items()),
+            counted_verdicts(point.verdicts),
         )
         for point in points
     )

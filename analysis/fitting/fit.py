@@ -122,6 +122,7 @@ def fit_machine(
     if not kept_back:
         warnings.append("the fit is not judged, as no other run is left; record one more")
     findings.about = f"Fitted to {len(used)} and judged on {len(checked)} of the runs"
+    findings.tables_first = True
     findings.tables = [views.parameter_table(parameters), views.misfit_table(misfits)]
     findings.warnings = list(dict.fromkeys(warnings + views.misfit_warnings(misfits)))
     unsure = [parameter.key for parameter in parameters if parameter.half_width is None]

@@ -94,7 +94,7 @@ def overlays(each: Evidence, before: list[Floats], after: list[Floats], fitted: 
             ms = 1e3 * times_s[inside]
             traces = (
                 Trace("measured", ms, series.values[: len(new)][inside]),
-                Trace("before the fit", ms, old[inside], "line", 1),
+                Trace("before the fit", ms, old[inside], "measured", 1),
                 Trace("after the fit", ms, new[inside], "predicted"),
             )
             panels.append(Panel(f"{series.name}, {series.unit}", traces))

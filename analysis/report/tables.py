@@ -1,12 +1,11 @@
 """Findings as rows of text, shared by the page and the console."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 from analysis.budget import by_source, combined, coverage_factor
-from analysis.findings import Check, Findings, TextTable
+from analysis.findings import Check, Findings, TextTable, counted_verdicts
 from analysis.numbers import MISSING, shown, with_uncertainty
 from analysis.statistics import Assessment
 
@@ -18,14 +17,8 @@ _FIGURE = re.compile(r"([-+–≤≥±.\d ]|(?<=\d)e| to | of |\(sim\.\))+")
 
 
 def headline(findings: Findings) -> str:
-    counts = Counter(comparison.verdict for comparison in findings.comparisons)
-    words = {"disagrees": "disagree", "inconclusive": "inconclusive", "agrees": "agree"}
-    parts = [
-        f"{count} {verdict if count == 1 else words[verdict]}"
-        for verdict in ("disagrees", "inconclusive", "agrees")
-        if (count := counts[verdict])
-    ]
-    sentences = [f"Comparisons with {_predictor(findings)}: {', '.join(parts)}."] if parts else []
+    counted = counted_verdicts(comparison.verdict for comparison in findings.comparisons)
+    sentences = [f"Comparisons with {_predictor(findings)}: {counted}."] if counted else []
     if findings.checks:
         met = sum(check.passed for check in findings.checks)
         sentences.append(f"Acceptance limits: {met} of {len(findings.checks)} met.")

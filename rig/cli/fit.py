@@ -50,7 +50,7 @@ def fit(
         "report": report and str(write_report(report, found.findings).absolute()),
     }
     output = Output(as_json)
-    output.findings(found.findings, with_tables=True)
+    output.findings(found.findings)
     for name, path in written.items():
         if path:
             output.say(f"{name.capitalize()}: {path}")

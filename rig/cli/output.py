@@ -122,7 +122,7 @@ class Output:
         rows = tuple((words, text, unit) for words, unit, text in named)
         self.table(TextTable(title, ("Quantity", "Value", "Unit"), rows))
 
-    def findings(self, findings: "Findings", *, with_tables: bool = False) -> None:
+    def findings(self, findings: "Findings") -> None:
         from analysis.findings import TextTable
         from analysis.report import tables
 
@@ -130,7 +130,7 @@ class Output:
         if not findings.readings:
             self.table(tables.channel_table(findings))
         each_run = (tables.comparison_table(findings), tables.limit_table(findings))
-        for table in findings.tables if findings.campaign or with_tables else ():
+        for table in findings.tables if findings.tables_first else ():
             self.table(tables.without_empty_columns(table))
         for table in () if findings.campaign else each_run:
             # One case at a time, and the reasons afterwards, so that 80 columns are enough.

@@ -1,5 +1,6 @@
 """Probing every device of a stand, by reading only."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Literal
 import numpy as np
 from serial.tools.list_ports import comports
 
+from analysis.errors import InputError
 from analysis.machine.channels import GAUGES
 from drivers import Clock, DeviceError, Inputs
 from drivers.interfaces import Block
@@ -18,6 +20,7 @@ from rig.control.connect import connect, open_bus
 from rig.control.devices import Devices, NoMotor
 from rig.files.stand import Stand, load_stand
 from rig.files.wiring import Bus, Drive, Input, Output, StandChannel
+from rig.jobs import calibrations_of
 from rig.safety.interlocks import CONTACTS, FEWEST_FROZEN, unsafe_contacts
 from rig.safety.latch import Latch
 from rig.safety.ownership import StandBusyError, owning
@@ -44,7 +47,8 @@ def serial_ports() -> list[tuple[str, str]]:
 def check_stand(path: str | Path, opener: Callable[[Bus], Port] = open_bus) -> list[Probe]:
     """Everything that is wrong with a stand, at once. No output is switched."""
     path = Path(path)
-    stand = load_stand(path).resolve()
+    file = load_stand(path)
+    stand = file.resolve()
     probes = [Probe("stand file", "problem", text) for text in missing_dead_man(stand)]
     probes += [Probe("stand file", "warning", text) for text in unwatched(stand)]
     try:
@@ -54,6 +58,7 @@ def check_stand(path: str | Path, opener: Callable[[Bus], Port] = open_bus) -> l
             with connect(stand, path, opener) as devices:
                 probes += _probe_devices(devices)
                 probes += _probe_channels(stand, devices)
+            probes += _probe_calibrations(stand, file.calibration_folder(stand))
             if any("no reply" in p.detail or "damaged reply" in p.detail for p in probes):
                 probes += _look_for_other_settings(stand, opener, devices.clock)
     except StandBusyError as error:
@@ -127,11 +132,22 @@ def _judge(channel: StandChannel, values: Block) -> Probe:
         return probe("problem", f"{reading}, above its limit")
     if abs(values.mean()) > _LARGE_OFFSET * channel.full_scale:
         return probe("warning", f"{reading} at rest; balance or null it")
-    if channel.accuracy_percent is None:
-        return probe(
-            "warning", f"{reading}; without accuracy_percent its verdicts are inconclusive"
-        )
     return probe("ok", f"{reading}, noise {values.std():.2g}")
+
+
+def _probe_calibrations(stand: Stand, folder: Path | None) -> Iterator[Probe]:
+    for channel in (channel for channel in stand.channel if channel.unit):
+        probe = partial(Probe, f"calibration of {channel.name}")
+        try:
+            found = calibrations_of([channel], folder, stand).get(channel.name)
+        except InputError as error:
+            yield probe("problem", str(error))
+            continue
+        if found and not found.expired(dt.date.today()):
+            yield probe("ok", f"valid until {found.valid_until}")
+        elif found or channel.accuracy_percent is None:
+            why = f"it expired on {found.valid_until}" if found else "there is none"
+            yield probe("warning", f"{why}, so its verdicts are inconclusive")
 
 
 def _look_for_other_settings(

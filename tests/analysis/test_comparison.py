@@ -12,6 +12,7 @@ from analysis.compare.tolerances import NEEDLE_TABLES, propagate
 from analysis.compare.verdict import Estimate, check_limit, judge
 from analysis.machine import ChannelSpec, with_values
 from analysis.records import Channel
+from analysis.runs.corrections import Correction
 from simulator.sensors.chain import Chain
 
 
@@ -82,9 +83,9 @@ def test_a_limit_needs_a_sound_reading():
 
 
 def test_clipping_gaps_and_a_missing_calibration_block_a_verdict():
-    flags = data_flags(sensor(), np.array([0, np.nan, -2.0]))
+    flags = data_flags(sensor(), np.array([0, np.nan, -2.0]), Correction())
     assert [flag.code for flag in flags if flag.blocking] == ["gap", "clipped", "uncalibrated"]
-    assert data_flags(sensor(accuracy_percent=1.0), np.array([0, 1.9])) == []
+    assert data_flags(sensor(accuracy_percent=1.0), np.array([0, 1.9]), Correction()) == []
 
 
 def test_noise_and_hum_do_not_bias_the_blows():

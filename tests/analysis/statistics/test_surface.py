@@ -86,7 +86,7 @@ def test_the_stationary_point(caa, cbb, a, kind, inside):
     point = surface.stationary
     assert (point.kind, point.inside) == (kind, inside)
     assert (*point.factors.values(), point.response) == pytest.approx((a, -0.8, 7))
-    assert kind in shows(surface)
+    assert (kind in shows(surface)) == inside
 
 
 @pytest.mark.parametrize("responses", [2 * A + B, np.full(len(A), 0.1), np.zeros(len(A))])
