@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from analysis.findings import Findings, Reading
     from analysis.fitting import fit_machine
     from analysis.machine import Machine, load_machine, with_values
-    from analysis.offline import Measuring, Setup, analyze, analyze_many, open_recording
+    from analysis.offline import Measuring, Setup, analyze_many, open_recording
+    from analysis.offline.analyze import analyze
     from analysis.readers import ReadOptions, read_table
     from analysis.report import write_figures, write_report
     from analysis.runs import Run, load_run

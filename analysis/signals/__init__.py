@@ -1,9 +1,10 @@
 """Measures of a sampled signal."""
 
 from analysis.signals.conditioning import Conditioning, SensorResonance, condition
+from analysis.signals.events import Impact
 from analysis.signals.fatigue import Cycles, rainflow, relative_damage
 from analysis.signals.flags import channel_flags
-from analysis.signals.impacts import Impact, Impacts, find_impacts
+from analysis.signals.impacts import Impacts, find_impacts
 from analysis.signals.modes import Mode, fit_modes
 from analysis.signals.needles import Needle, Needles, needle_statistics
 from analysis.signals.samples import first_crossing_s, interpolated_peak, noise_sd

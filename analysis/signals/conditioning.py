@@ -2,16 +2,29 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import partial
+from typing import Literal, overload
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.records import Channel, Floats
+from analysis.records import Channel
 from analysis.signals import filters
 from analysis.signals.baseline import find_baseline
-from analysis.signals.samples import bridged
-from analysis.signals.time_base import evenly_sampled
+from analysis.signals.filters import Filter
+from analysis.signals.overview import overview_of
+from analysis.signals.samples import readable, samples_between, time_at
+from analysis.signals.time_base import evenly_streamed
+from analysis.streams import (
+    LazyValues,
+    Signal,
+    Values,
+    chunks,
+    derived,
+    is_long,
+    loaded,
+    with_values,
+)
 
 _LEAST_SAMPLES = 8
 
@@ -81,13 +94,20 @@ class Conditioning:
         )
 
 
-def condition(channel: Channel, conditioning: Conditioning) -> tuple[Channel, tuple[str, ...]]:
-    """A new channel, and one sentence for each step. Missing samples stay missing."""
+@overload
+def condition(channel: Channel, conditioning: Conditioning) -> tuple[Channel, tuple[str, ...]]: ...
+@overload
+def condition(channel: Signal, conditioning: Conditioning) -> tuple[Signal, tuple[str, ...]]: ...
+def condition(channel: Signal, conditioning: Conditioning) -> tuple[Signal, tuple[str, ...]]:
+    """A new channel, and one sentence for each step. Missing samples stay missing.
+
+    A long stream stays a stream, unless it must be resampled or corrected for its sensor.
+    """
     wanted = conditioning
     notes: list[str] = []
     if wanted.start_s is not None or wanted.end_s is not None:
         channel = _windowed(channel, *wanted.window_s)
-        first_s, last_s = channel.times_s()[[0, -1]]
+        first_s, last_s = time_at(channel, np.array([0, len(channel.values) - 1]))
         notes.append(f"Only the time from {first_s:g} to {last_s:g} s is used.")
     filtering = wanted.low_pass_hz or wanted.high_pass_hz or wanted.mains_hz or wanted.sensor
     if not (filtering or wanted.remove):
@@ -98,64 +118,80 @@ def condition(channel: Channel, conditioning: Conditioning) -> tuple[Channel, tu
             f"conditioning needs at least {_LEAST_SAMPLES}"
         )
     if filtering and channel.uneven_times_s is not None:
-        channel, dt_s = evenly_sampled(channel)
+        channel, dt_s = evenly_streamed(channel)
         notes.append(f"Uneven times were resampled linearly to {1 / dt_s:g} S/s.")
-    values, missing = bridged(channel.values)
+    if wanted.sensor or not is_long(channel.values):
+        channel = loaded(channel)
+    values = channel.values
     if filtering:
-        values = _filtered(values, evenly_sampled(channel)[1], wanted, notes)
-        if missing.any():
+        steps = _filters(len(values), evenly_streamed(channel)[1], wanted, notes)
+        missing = sum(np.count_nonzero(np.isnan(readable(part))) for part in chunks(values))
+        if missing:
             notes.append(
-                f"{missing.sum()} missing samples were bridged for filtering and remain missing."
+                f"{missing} missing samples were bridged for filtering and remain missing."
             )
+        values = derived(values, filters.Filtered(values, steps))
     if wanted.remove:
-        baseline = find_baseline(values, missing)
-        if wanted.remove == "drift":
-            rest = baseline.trend(values, missing)
-            notes.append(f"A baseline moving over {np.ptp(rest):.4g} was subtracted.")
-            values = values - rest
-        else:
-            notes.append(f"A baseline of {baseline.level:.6g} was subtracted.")
-            values = values - baseline.level
-    return replace(channel, values=np.where(missing, np.nan, values)), tuple(notes)
+        values = _less_rest(values, wanted.remove, notes)
+    return with_values(channel, values), tuple(notes)
 
 
-def _windowed(channel: Channel, start_s: float, end_s: float) -> Channel:
+def _less_rest(values: Values, what: Literal["baseline", "drift"], notes: list[str]) -> Values:
+    overview = overview_of(values)
+    baseline = find_baseline(overview)
+    if what == "baseline":
+        level = baseline.level
+        notes.append(f"A baseline of {level:.6g} was subtracted.")
+        return derived(values, lambda start, stop: readable(values[start:stop]) - level)
+    trend = baseline.trend(overview)
+    notes.append(f"A baseline moving over {np.ptp(trend(overview.probes.at)):.4g} was subtracted.")
+    return derived(values, lambda a, b: readable(values[a:b]) - trend(np.arange(a, b)))
+
+
+def _windowed(channel: Signal, start_s: float, end_s: float) -> Signal:
     if not channel.has_time_base:
         raise InputError(f"channel {channel.name!r} has no time base; give its sampling rate")
-    times_s = channel.times_s()
     slack_s = 1e-6 * (channel.dt_s or 0.0)  # a bound on a sample's time includes that sample
-    inside = np.flatnonzero((times_s >= start_s - slack_s) & (times_s <= end_s + slack_s))
-    if not len(inside):
-        held = f"runs from {times_s[0]:g} to {times_s[-1]:g} s" if len(times_s) else "is empty"
-        raise InputError(
-            f"no sample lies from {start_s:g} to {end_s:g} s; channel {channel.name!r} {held}"
-        )
-    return replace(
-        channel,
-        values=channel.values[inside],
-        start_s=float(times_s[inside[0]]),
-        uneven_times_s=None if channel.uneven_times_s is None else times_s[inside],
+    values, uneven_s = channel.values, channel.uneven_times_s
+    if uneven_s is not None:
+        inside = np.flatnonzero((uneven_s >= start_s - slack_s) & (uneven_s <= end_s + slack_s))
+        if len(inside):
+            whole, kept_s = loaded(channel), uneven_s[inside]
+            return replace(
+                whole, values=whole.values[inside], start_s=float(kept_s[0]), uneven_times_s=kept_s
+            )
+    elif kept := samples_between(channel, start_s - slack_s, end_s + slack_s):
+        first, stop = kept.start, kept.stop
+        part = values.part(first, stop) if isinstance(values, LazyValues) else values[first:stop]
+        first_s = float(time_at(channel, np.array([first]))[0])
+        return with_values(replace(channel, start_s=first_s), part)
+    held = "is empty"
+    if len(values):
+        held = "runs from {:g} to {:g} s".format(*time_at(channel, np.array([0, len(values) - 1])))
+    raise InputError(
+        f"no sample lies from {start_s:g} to {end_s:g} s; channel {channel.name!r} {held}"
     )
 
 
-def _filtered(values: Floats, dt_s: float, wanted: Conditioning, notes: list[str]) -> Floats:
+def _filters(count: int, dt_s: float, wanted: Conditioning, notes: list[str]) -> list[Filter]:
     def check(what: str, frequency_hz: float, least_cycles: float) -> None:
         if frequency_hz * dt_s >= 0.5:
             raise InputError(
                 f"the {what}, {frequency_hz:g} Hz, must be below half the sampling rate, "
                 f"{0.5 / dt_s:g} Hz"
             )
-        if frequency_hz * dt_s * len(values) < least_cycles:
+        if frequency_hz * dt_s * count < least_cycles:
             raise InputError(
                 f"the {what}, {frequency_hz:g} Hz, needs a record of at least "
-                f"{least_cycles / frequency_hz:g} s; this one lasts {dt_s * len(values):g} s"
+                f"{least_cycles / frequency_hz:g} s; this one lasts {dt_s * count:g} s"
             )
 
+    steps = []
     if wanted.mains_hz:
         lines_hz = [wanted.mains_hz * k for k in range(1, wanted.mains_harmonics + 1)]
         check("mains frequency", lines_hz[0], 2)
         check("highest mains harmonic", lines_hz[-1], 2)
-        values = filters.notch(values, dt_s, lines_hz)
+        steps.append(filters.notch(dt_s, lines_hz))
         notes.append(
             f"Notched at {', '.join(f'{line_hz:g}' for line_hz in lines_hz)} Hz; a real vibration "
             f"within {filters.NOTCH_WIDTH_HZ:g} Hz of a notch is weakened too."
@@ -164,9 +200,14 @@ def _filtered(values: Floats, dt_s: float, wanted: Conditioning, notes: list[str
         check("sensor's natural frequency", sensor.natural_hz, 1)
         band_hz = sensor.valid_to_hz(dt_s)
         check("end of the correction's roll-off", band_hz * filters.ROLL_OFF, 1)
-        values = filters.undo_resonance(
-            values, dt_s, sensor.natural_hz, sensor.damping_ratio, band_hz
+        undo = partial(
+            filters.undo_resonance,
+            dt_s=dt_s,
+            natural_hz=sensor.natural_hz,
+            damping_ratio=sensor.damping_ratio,
+            band_hz=band_hz,
         )
+        steps.append(Filter(undo, count))
         ratio = band_hz / sensor.natural_hz
         gain = max(1.0, math.hypot(1 - ratio**2, 2 * sensor.damping_ratio * ratio))
         notes.append(
@@ -181,8 +222,8 @@ def _filtered(values: Floats, dt_s: float, wanted: Conditioning, notes: list[str
     for kind, (name, corner_hz) in corners.items():
         if corner_hz:
             check(f"{name} corner", corner_hz, 1)
-            values = filters.butterworth(values, dt_s, kind, corner_hz, wanted.order)
+            steps.append(filters.butterworth(dt_s, kind, corner_hz, wanted.order))
             notes.append(
                 f"Zero-phase Butterworth {name} of order {wanted.order} at {corner_hz:g} Hz."
             )
-    return values
+    return steps

@@ -1,30 +1,73 @@
 """Zero-phase filters and the inverse of a resonant sensor, on even samples with no gaps."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from analysis.records import Floats
+from analysis.signals.overview import Bridged
+from analysis.streams import Values
 
 NOTCH_WIDTH_HZ = 5.0
 ROLL_OFF = 1.4  # a sensor correction fades out between its band and this multiple of it
+_FORGOTTEN = 1e-14
+_UNCHANGED = np.array([[1.0, 0, 0, 1, 0, 0]])
+
+
+@dataclass(frozen=True)
+class Filter:
+    """What it gives at a sample owes nothing but rounding to those over `reach` samples away."""
+
+    apply: Callable[[Floats], Floats]
+    reach: int
+
+
+class Filtered:
+    """Any stretch of the filtered record, from that stretch and the filters' reach about it."""
+
+    def __init__(self, values: Values, steps: list[Filter]) -> None:
+        self._read, self._steps = Bridged(values), steps
+        self._reach = sum(step.reach for step in steps)
+        self._first = 0
+        self._kept: Floats = np.empty(0)
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        if start < self._first or stop > self._first + len(self._kept):
+            # Working ahead keeps a slow filter from spending all its time on the margins.
+            first, end = max(start - self._reach, 0), max(stop, start + 2 * self._reach)
+            values, missing = self._read(first, end + self._reach)
+            for step in self._steps:
+                values = step.apply(values)
+            if missing.any():
+                values[missing] = np.nan
+            self._first, self._kept = start, values[start - first : end - first]
+        return self._kept[start - self._first : stop - self._first]
 
 
 def butterworth(
-    values: Floats, dt_s: float, kind: Literal["lowpass", "highpass"], corner_hz: float, order: int
-) -> Floats:
+    dt_s: float, kind: Literal["lowpass", "highpass"], corner_hz: float, order: int
+) -> Filter:
     """Forwards and backwards, so the gain is the filter's squared: one half at the corner."""
     from scipy import signal
 
-    sections = signal.butter(order, corner_hz, kind, fs=1 / dt_s, output="sos")
-    padding = min(len(values) - 1, math.ceil(order / (corner_hz * dt_s)))
-    # A mirror image keeps the level at an end, where a high-pass would ring on one noisy sample.
-    mirror: Literal["odd", "even"] = "odd" if kind == "lowpass" else "even"
-    return np.asarray(signal.sosfiltfilt(sections, values, padtype=mirror, padlen=padding))
+    sections = np.asarray(signal.butter(order, corner_hz, kind, fs=1 / dt_s, output="sos"))
+    wanted = math.ceil(order / (corner_hz * dt_s))
+
+    def apply(values: Floats) -> Floats:
+        padding = min(len(values) - 1, wanted)
+        lead, tail = values[padding:0:-1], values[::-1][1 : padding + 1]
+        # A mirror image keeps the level at an end; a high-pass would ring on one noisy sample.
+        if kind == "lowpass":
+            lead, tail = 2 * values[0] - lead, 2 * values[-1] - tail
+        return _both_ways(sections, lead, values, tail)
+
+    return Filter(apply, max(_reach(sections), wanted + 1))
 
 
-def notch(values: Floats, dt_s: float, lines_hz: list[float]) -> Floats:
+def notch(dt_s: float, lines_hz: list[float]) -> Filter:
     """Remove a mains frequency, first in `lines_hz`, and its harmonics."""
     from scipy import signal
 
@@ -33,10 +76,30 @@ def notch(values: Floats, dt_s: float, lines_hz: list[float]) -> Floats:
     )
     # The notch takes several cycles to settle. Let it do so on hum continued past each end.
     padding = math.ceil(2 / (NOTCH_WIDTH_HZ * dt_s))
-    lead = _continued_hum(values[::-1], dt_s, lines_hz, padding)[::-1]
-    tail = _continued_hum(values, dt_s, lines_hz, padding)
-    filtered = signal.sosfiltfilt(sections, np.concatenate([lead, values, tail]), padlen=0)
-    return np.asarray(filtered[padding:-padding])
+
+    def apply(values: Floats) -> Floats:
+        lead = _continued_hum(values[::-1], dt_s, lines_hz, padding)[::-1]
+        return _both_ways(sections, lead, values, _continued_hum(values, dt_s, lines_hz, padding))
+
+    return Filter(apply, _reach(sections))
+
+
+def _both_ways(sections: Floats, lead: Floats, values: Floats, tail: Floats) -> Floats:
+    """What SciPy's `sosfiltfilt` gives, several times as fast: a long record is filtered anew in
+    each pass over it."""
+    from analysis.signals.scanning import filter_in_place
+
+    padded = np.concatenate([lead, values, tail], dtype=np.float64)
+    pairs = np.concatenate([sections, _UNCHANGED[: len(sections) % 2]]).reshape(-1, 2, 6)
+    for backwards in (False, True):
+        for pair in pairs:
+            filter_in_place(padded, pair, backwards)
+    return padded[len(lead) : len(lead) + len(values)]
+
+
+def _reach(sections: Floats) -> int:
+    slowest = max(float(np.abs(np.roots(section[3:])).max()) for section in sections)
+    return math.ceil(math.log(_FORGOTTEN) / math.log(min(max(slowest, 0.5), 1 - 1e-12)))
 
 
 def _continued_hum(values: Floats, dt_s: float, lines_hz: list[float], count: int) -> Floats:

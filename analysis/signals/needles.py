@@ -45,7 +45,7 @@ def needle_statistics(impacts: Impacts, index: Channel, needle_count: int | None
         raise InputError(
             f"index channel {index.name!r} rises {len(marks_s)} time(s); a whole revolution needs 2"
         )
-    times_s = np.array([event.time_s for event in impacts.events])
+    times_s = impacts.events.column("time_s")
     if len(times_s) < 3:
         raise InputError(f"{len(times_s)} impact(s) are too few to sort by needle")
     periods, pitches_s = count_periods(times_s)

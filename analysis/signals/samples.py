@@ -1,6 +1,7 @@
 """Small measures on a run of samples, on which the others are built."""
 
 import math
+from bisect import bisect, bisect_left
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import InputError
 from analysis.records import Channel, Floats
+from analysis.streams import Signal
 
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -64,10 +66,18 @@ def crossings(values: Floats, level: float, *, rising: bool) -> Floats:
 def noise_sd(values: ArrayLike) -> float:
     """The sd of broadband noise, little moved by trends, slow waves, steps, pulses and gaps."""
     samples = np.asarray(values).ravel()
+    at, lag = noise_probes(len(samples))
+    return noise_of_triples(*(readable(samples[at + step * lag]) for step in range(3)))
+
+
+def noise_probes(count: int) -> tuple[Indices, int]:
+    """The first sample of each triple from which noise is judged, and the step within a triple."""
     # Samples three apart are nearly independent behind an anti-alias filter; neighbours are not.
-    lag = 3 if len(samples) >= 64 else 1
-    at = spread_indices(max(0, len(samples) - 2 * lag), _NOISE_SAMPLES)
-    left, middle, right = (readable(samples[at + step * lag]) for step in range(3))
+    lag = 3 if count >= 64 else 1
+    return spread_indices(max(0, count - 2 * lag), _NOISE_SAMPLES), lag
+
+
+def noise_of_triples(left: Floats, middle: Floats, right: Floats) -> float:
     bends = np.abs(left - 2 * middle + right) / math.sqrt(6)
     bends = bends[np.isfinite(bends)]
     bends[bends < 1 / _LARGEST] = 0.0  # their squares would vanish
@@ -93,8 +103,11 @@ def spread_indices(count: int, most: int) -> Indices:
 def readable(values: ArrayLike) -> Floats:
     """The values in double precision, with NaN for each that is not a usable number."""
     samples = np.asarray(values, dtype=np.float64)
-    usable = np.abs(samples) < _LARGEST
-    return samples if usable.all() else np.where(usable, samples, np.nan)
+    return samples if all_usable(samples) else np.where(np.abs(samples) < _LARGEST, samples, np.nan)
+
+
+def all_usable(samples: Floats) -> bool:
+    return not samples.size or bool(samples.min() > -_LARGEST and samples.max() < _LARGEST)
 
 
 def bridged(values: ArrayLike) -> tuple[Floats, Mask]:
@@ -109,12 +122,18 @@ def bridged(values: ArrayLike) -> tuple[Floats, Mask]:
     return samples, missing
 
 
-def despiked(values: Floats) -> Floats:
+def despiked(values: Floats, at: Indices | None = None) -> Floats:
     """The median of each three neighbours: one-sample spikes go, edges stay where they are."""
     if len(values) < 3:
-        return values
-    low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
-    return np.pad(np.clip(values[1:-1], low, high), 1, mode="edge")
+        return values if at is None else values[at]
+    if at is None:
+        return np.pad(_middle(values[:-2], values[1:-1], values[2:]), 1, mode="edge")
+    inner = np.clip(at, 1, len(values) - 2)
+    return _middle(values[inner - 1], values[inner], values[inner + 1])
+
+
+def _middle(before: Floats, own: Floats, after: Floats) -> Floats:
+    return np.minimum(np.maximum(own, np.minimum(before, after)), np.maximum(before, after))
 
 
 def runs_of(mask: Mask) -> tuple[Indices, Indices]:
@@ -123,8 +142,23 @@ def runs_of(mask: Mask) -> tuple[Indices, Indices]:
     return edges[::2], edges[1::2]
 
 
-def time_at(channel: Channel, positions: Floats | Indices) -> Floats:
+def time_at(channel: Signal, positions: Floats | Indices) -> Floats:
     """The times of fractional sample positions."""
     if channel.uneven_times_s is None or not len(positions):
         return channel.start_s + positions * float(channel.dt_s or 1.0)
-    return np.interp(positions, np.arange(len(channel.values)), channel.uneven_times_s)
+    last = len(channel.uneven_times_s) - 1
+    first = min(max(int(positions.min()), 0), last)
+    near_s = channel.uneven_times_s[first : max(int(positions.max()), first) + 2]
+    return np.interp(positions, first + np.arange(len(near_s)), near_s)
+
+
+def samples_between(channel: Signal, from_s: float, to_s: float) -> range:
+    """The samples whose times lie there, bounds included."""
+    if (times_s := channel.uneven_times_s) is not None:
+        return range(times_s.searchsorted(from_s), times_s.searchsorted(to_s, "right"))
+    everywhere = range(len(channel.values))
+
+    def time_s(at: int) -> float:
+        return channel.start_s + at * (channel.dt_s or 1.0)
+
+    return range(bisect_left(everywhere, from_s, key=time_s), bisect(everywhere, to_s, key=time_s))

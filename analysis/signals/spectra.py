@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.records import Channel, Floats
-from analysis.signals.samples import bridged, interpolated_peak
-from analysis.signals.time_base import evenly_sampled
+from analysis.records import Floats
+from analysis.signals.overview import Overview, overview_of
+from analysis.signals.samples import interpolated_peak
+from analysis.signals.time_base import evenly_streamed
+from analysis.streams import Signal
 
 LEAST_SAMPLES = 16
 _LONGEST_SEGMENT = 2**17
@@ -30,32 +32,37 @@ class Spectrum:
     lines: tuple[Line, ...]
 
 
-def amplitude_spectrum(channel: Channel, *, steady: bool = True) -> Spectrum:
+def amplitude_spectrum(channel: Signal, *, steady: bool = True) -> Spectrum:
     """The spectrum less mean and slope, averaged over segments where the record is long.
 
     A record that is not `steady` is tapered only at its ends, so that an early blow counts.
     Gaps are bridged and uneven times resampled.
     """
+    even, dt_s = evenly_streamed(channel)
+    return spectrum_of(channel.name, overview_of(even.values), dt_s, steady=steady)
+
+
+def spectrum_of(name: str, overview: Overview, dt_s: float, *, steady: bool) -> Spectrum:
     from scipy import fft, signal
 
-    even, dt_s = evenly_sampled(channel)
-    values, missing = bridged(even.values)
-    if np.count_nonzero(~missing) < LEAST_SAMPLES:
+    if overview.count - overview.missing_count < LEAST_SAMPLES:
         raise InputError(
-            f"channel {channel.name!r} has fewer than the {LEAST_SAMPLES} samples a spectrum needs"
+            f"channel {name!r} has fewer than the {LEAST_SAMPLES} samples a spectrum needs"
         )
-    length = min(len(values), _LONGEST_SEGMENT)
+    length = min(overview.count, _LONGEST_SEGMENT)
     window = signal.windows.tukey(length, 1.0 if steady else 0.1, sym=False)
     size = fft.next_fast_len(2 * length, real=True)
     ramp = np.arange(length) - (length - 1) / 2
-    starts = np.linspace(0, len(values) - length, -(-2 * len(values) // length) - 1).astype(int)
+    ramp_norm = np.sum(ramp**2)
+    segments = -(-2 * overview.count // length) - 1
+    starts = np.linspace(0, overview.count - length, segments).astype(int)
     power = np.zeros(size // 2 + 1)
     for start in starts:
-        part = values[start : start + length]
-        level = part - part.mean() - ramp * (np.sum(ramp * part) / np.sum(ramp**2))
+        part = overview.read(int(start), int(start) + length)[0]
+        level = part - part.mean() - ramp * (np.sum(ramp * part) / ramp_norm)
         power += np.abs(fft.rfft(level * window, size)) ** 2
     amplitudes = 2 * np.sqrt(power / len(starts)) / window.sum()
-    rounding = 1e-12 * float(np.abs(values).max())
+    rounding = 1e-12 * abs(overview.peak)
     lines = _lines(amplitudes, 1 / (size * dt_s), rounding, 0.01 if steady else 0.1)
     return Spectrum(fft.rfftfreq(size, dt_s), amplitudes, 1 / (length * dt_s), lines)
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.records import Channel, Flag
-from analysis.signals.baseline import find_baseline
+from analysis.records import Flag
+from analysis.signals.events import Events
 from analysis.signals.flags import flags_of
-from analysis.signals.impacts import Impacts, impacts_above
+from analysis.signals.impacts import Impacts, excess_of, impacts_above
 from analysis.signals.modes import LEAST_SAMPLES, Mode, fit_modes
-from analysis.signals.samples import bridged
-from analysis.signals.spectra import Spectrum, amplitude_spectrum
-from analysis.signals.time_base import evenly_sampled
-from analysis.signals.transients import Transient, measure_transient
+from analysis.signals.overview import Overview, overview_of
+from analysis.signals.spectra import Spectrum, spectrum_of
+from analysis.signals.time_base import evenly_streamed
+from analysis.signals.transients import Transient, transient_of
 from analysis.statistics import Summary, summarize
+from analysis.streams import Signal, spans
 
 _LEAST_TRAIN = 5  # fewer excursions beside a step are the step's own swings
 _RINGING_SAMPLES = 20_000
@@ -37,27 +38,29 @@ class Survey:
     transient: Transient | None
 
 
-def survey_channel(channel: Channel, threshold: float | None = None) -> Survey:
+def survey_channel(channel: Signal, threshold: float | None = None) -> Survey:
     """A measure that does not apply to this channel is None or empty, and never an error."""
-    values, missing = bridged(channel.values)
-    baseline = find_baseline(values, missing)
-    impacts = impacts_above(channel, baseline, threshold)
-    transient = measure_transient(channel)
+    excess = excess_of(channel)
+    overview = excess.overview
+    impacts = impacts_above(channel, excess, threshold)
+    transient = transient_of(channel, overview)
     if transient and threshold is None and len(impacts.events) < _LEAST_TRAIN:
-        impacts = replace(impacts, events=())
-    flags = flags_of(channel, baseline, impacts, steps=transient is not None)
+        impacts = replace(impacts, events=Events())
+    flags = flags_of(channel, excess, impacts, steps=transient is not None)
 
     spectrum = None
     modes: tuple[Mode, ...] = ()
     with suppress(InputError):  # no usable time base, or too few samples
-        even, dt_s = evenly_sampled(channel)
-        spectrum = amplitude_spectrum(even, steady=not 0 < len(impacts.events) < _LEAST_TRAIN)
-        modes = _ringing(even, dt_s, impacts, transient)
+        even, dt_s = evenly_streamed(channel)
+        samples = overview if even is channel else overview_of(even.values)
+        steady = not 0 < len(impacts.events) < _LEAST_TRAIN
+        spectrum = spectrum_of(channel.name, samples, dt_s, steady=steady)
+        modes = _ringing(samples, even.start_s, dt_s, impacts, transient)
         if even is not channel:
             message = f"Times are uneven; spectrum and ringing are resampled to {1 / dt_s:g} S/s."
             flags += (Flag("resampled", message),)
     return Survey(
-        peak=None if missing.all() else float(values[np.argmax(np.abs(values))]),
+        peak=None if overview.missing_count == overview.count else overview.peak,
         impacts=impacts,
         summary=summarize(impacts.magnitudes) if len(impacts.events) > 1 else None,
         flags=flags,
@@ -68,25 +71,24 @@ def survey_channel(channel: Channel, threshold: float | None = None) -> Survey:
 
 
 def _ringing(
-    channel: Channel, dt_s: float, impacts: Impacts, transient: Transient | None
+    samples: Overview, start_s: float, dt_s: float, impacts: Impacts, transient: Transient | None
 ) -> tuple[Mode, ...]:
     """The modes that make up most of what follows the strongest blow or excursion."""
-    values, missing = bridged(channel.values)
-    excess = np.abs(values - (transient.final_level if transient else impacts.baseline))
     if impacts.events:
         index = int(np.argmax(impacts.magnitudes))
         blow, later = impacts.events[index], impacts.events[index + 1 :]
         end_s = max(blow.end_s + 30 * blow.duration_s, 3 * blow.settled_s - 2 * blow.end_s)
         end_s = min(end_s, later[0].start_s) if later else end_s
-        first, stop = (max(0, int((t - channel.start_s) / dt_s)) for t in (blow.end_s, end_s))
+        first, stop = (max(0, int((t - start_s) / dt_s)) for t in (blow.end_s, end_s))
         first, size = first + 1, abs(blow.peak)
     else:
-        moving_s = transient.onset_s + transient.transition_s if transient else channel.start_s
-        first = min(max(0, int((moving_s - channel.start_s) / dt_s)), len(values) - 1)
-        first, stop, size = first + int(np.argmax(excess[first:])), len(values), excess.max()
-    stretch = slice(first, min(stop, first + _RINGING_SAMPLES))
-    ringing = values[stretch]
-    if len(ringing) < LEAST_SAMPLES or missing[stretch].any() or ringing.var() == 0:
+        moving_s = transient.onset_s + transient.transition_s if transient else start_s
+        first = min(max(0, int((moving_s - start_s) / dt_s)), samples.count - 1)
+        level = transient.final_level if transient else impacts.baseline
+        first, stop = _farthest(samples, level, first), samples.count
+        size = max(samples.high - level, level - samples.low)
+    ringing, missing = samples.read(first, min(stop, first + _RINGING_SAMPLES))
+    if len(ringing) < LEAST_SAMPLES or missing.any() or ringing.var() == 0:
         return ()
 
     shares: dict[Mode, float] = {}
@@ -108,6 +110,16 @@ def _ringing(
         for mode, share in shares.items()
         if not any(shares[other] > share and _overlap(mode, other) for other in shares)
     )
+
+
+def _farthest(samples: Overview, level: float, first: int) -> int:
+    """The position, from `first` on, of the sample farthest from `level`."""
+    farthest, largest = first, 0.0
+    for start, stop in spans(samples.count, first):
+        distances = np.abs(samples.read(start, stop)[0] - level)
+        if distances.max() > largest:
+            farthest, largest = start + int(np.argmax(distances)), float(distances.max())
+    return farthest
 
 
 def _overlap(one: Mode, other: Mode) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.records import Channel, Floats
 from analysis.signals.samples import bridged, despiked, readable, runs_of
+from analysis.streams import Signal, loaded
 
 _MOST_GROWTH = 20  # of the sample count, by resampling
 _EVEN_WITHIN = 0.02  # of the interval between marks
@@ -31,13 +32,24 @@ class TimeBase:
         return replace(channel, dt_s=self.dt_s, start_s=0.0, uneven_times_s=uneven_s)
 
 
+def evenly_streamed(channel: Signal) -> tuple[Signal, float]:
+    """As `evenly_sampled`, but a stream that is even already stays a stream."""
+    if channel.uneven_times_s is None:
+        return channel, _interval_s(channel)
+    return evenly_sampled(loaded(channel))
+
+
+def _interval_s(channel: Signal) -> float:
+    if channel.dt_s is None or not 0 < channel.dt_s < math.inf:
+        raise InputError(f"channel {channel.name!r} has no time base; give its sampling rate")
+    return float(channel.dt_s)
+
+
 def evenly_sampled(channel: Channel) -> tuple[Channel, float]:
     """The channel and its interval; uneven times are resampled at their median step."""
     times_s = channel.uneven_times_s
     if times_s is None:
-        if channel.dt_s is None or not 0 < channel.dt_s < math.inf:
-            raise InputError(f"channel {channel.name!r} has no time base; give its sampling rate")
-        return channel, float(channel.dt_s)
+        return channel, _interval_s(channel)
     steps_s = np.diff(readable(times_s))
     if not (np.all(steps_s >= 0) and np.any(steps_s > 0)):
         raise InputError(f"the times of channel {channel.name!r} do not run forwards")
@@ -57,7 +69,7 @@ def evenly_sampled(channel: Channel) -> tuple[Channel, float]:
     return replace(channel, values=values, dt_s=dt_s, start_s=start_s, uneven_times_s=None), dt_s
 
 
-def time_gaps(channel: Channel) -> list[int]:
+def time_gaps(channel: Signal) -> list[int]:
     """The samples after which uneven times jump further than their own scatter explains."""
     if channel.uneven_times_s is None:
         return []

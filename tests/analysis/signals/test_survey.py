@@ -126,7 +126,7 @@ def test_odd_channels_give_finite_results(runs, timing):
     usable = values[np.abs(values) < 1e100]
     assert survey.peak == (max(usable, key=abs) if len(usable) else None)
     numbers = [survey.impacts.baseline, survey.impacts.threshold]
-    numbers += [number for each in survey.impacts.events + survey.modes for number in astuple(each)]
+    numbers += [x for each in (*survey.impacts.events, *survey.modes) for x in astuple(each)]
     assert np.isfinite(numbers).all()
 
 
