@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from analysis.errors import InputError
 from analysis.readers import cells, limits
 from analysis.readers.cells import Kind
 from analysis.readers.dialect import SPACES, Dialect, is_comment
+from analysis.readers.encoding import Text
 from analysis.readers.stamps import elapsed_s
 from analysis.readers.units import unit_factor
 from analysis.records import Floats
@@ -59,7 +60,7 @@ class Column:
 class _Window:
     """A stream over part of the data. pandas would decode and re-encode an io.BytesIO."""
 
-    def __init__(self, data: bytes, start: int, end: int) -> None:
+    def __init__(self, data: Text, start: int, end: int) -> None:
         self._data, self._at, self._end = data, start, end
 
     def read(self, size: int = -1) -> bytes:
@@ -72,10 +73,10 @@ class _Window:
 
 
 def parse_columns(
-    data: bytes, span: tuple[int, int], width: int, dialect: Dialect, notes: list[str]
+    data: Text, span: tuple[int, int], width: int, dialect: Dialect, notes: list[str]
 ) -> list[Column]:
     frame = _parse_frame(data, span, width, dialect)
-    if frame[0].dtype.kind not in "fiub" and _COMMENT_SIGN.search(data, *span):
+    if frame[0].dtype.kind not in "fiub" and _COMMENT_SIGN.search(data[slice(*span)]):
         marked = frame[0].map(lambda cell: isinstance(cell, str) and is_comment(cell))
         frame = frame[~marked.to_numpy(dtype=bool)]
     series = [frame[place] for place in frame.columns]
@@ -86,7 +87,7 @@ def parse_columns(
     return [_column(one, dialect, notes) for one in series]
 
 
-def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialect) -> pd.DataFrame:
+def _parse_frame(data: Text, span: tuple[int, int], width: int, dialect: Dialect) -> pd.DataFrame:
     start, end = span
     # The quick conversion also counts leading zeros among the 17 digits that it keeps.
     tiny = re.search(rb"[.,]0{6}\d{11}", data[start : start + 20_000])
@@ -97,8 +98,8 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
         # A quoted cell may hold a line end, so only other text can be cut at one.
         spans = [span] if exact or quoted else _pieces(data, start, end)
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-            frames = list(pool.map(lambda piece: parse_piece(piece, width, quoting), spans))
-        return pd.concat(frames, ignore_index=True)
+            frames = pool.map(lambda piece: parse_piece(piece, width, quoting), spans)
+            return _stacked(frames, len(spans)) if spans[1:] else next(frames)
 
     def parse_piece(piece: tuple[int, int], width: int, quoting: Any) -> pd.DataFrame:
         stream: Any = _Window(data, *piece)
@@ -112,7 +113,7 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
             low_memory=piece[1] - piece[0] > 2 * _PIECE_BYTES,
             keep_default_na=False,
             na_values=[""],
-            skipinitialspace=True,
+            skipinitialspace=data.find(b" ", *piece) >= 0,  # it slows pandas by half
             quoting=quoting,
             float_precision="round_trip" if exact else None,
         )
@@ -122,7 +123,7 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
     if quoted and dialect.decimal == dialect.delimiter:
         return _parse_frame_as_text(data[start:end], width, dialect.delimiter)
     # A stray quote, as in 4" cylinder, would swallow the rows up to the next one.
-    stray = quoted and data.count(b'"', start, end) % 2
+    stray = quoted and data[start:end].count(b'"') % 2
     quoting = csv.QUOTE_NONE if stray else csv.QUOTE_MINIMAL
     try:
         # pandas drops extra cells in the first row that it sees, with a warning only.
@@ -133,15 +134,28 @@ def _parse_frame(data: bytes, span: tuple[int, int], width: int, dialect: Dialec
             raise InputError("a quoted cell has no closing quote; add it") from None
         mark = None if dialect.delimiter == SPACES else dialect.delimiter.encode()
         widest = max(len(line.split(mark)) for line in data[start:end].splitlines())
-        limits.require_values(widest * data.count(b"\n", start, end))
+        limits.require_values(widest * data[start:end].count(b"\n"))
         return parse(max(width, widest), quoting)
 
 
-def _pieces(data: bytes, start: int, end: int) -> list[tuple[int, int]]:
+def _pieces(data: Text, start: int, end: int) -> list[tuple[int, int]]:
     """Runs of whole lines for threads to share. pandas releases the GIL while it parses."""
     middles = range(start + _PIECE_BYTES, end, _PIECE_BYTES)
     cuts = {data.find(b"\n", middle, end) + 1 or end for middle in middles}
     return list(pairwise(sorted({start, *cuts, end})))
+
+
+def _stacked(frames: Iterator[pd.DataFrame], count: int) -> pd.DataFrame:
+    """Pieces of plain numbers go into one table as they come, which spares time and memory."""
+    first = next(frames)
+    table, rows = np.empty((first.shape[1], len(first) * count * 5 // 4)), 0
+    for frame in chain([first], frames):
+        stop = rows + len(frame)
+        if stop > table.shape[1] or any(dtype.kind not in "fiu" for dtype in frame.dtypes):
+            plain = [pd.DataFrame(table[:, :rows].T)] if rows else []
+            return pd.concat([*plain, frame, *frames], ignore_index=True)
+        table[:, rows:stop], rows = frame.to_numpy(dtype=float).T, stop
+    return pd.DataFrame(table[:, :rows].T, copy=False)
 
 
 def _parse_frame_as_text(data: bytes, width: int, delimiter: str) -> pd.DataFrame:

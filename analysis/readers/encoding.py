@@ -3,6 +3,8 @@
 import codecs
 import mmap
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -39,21 +41,58 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+class MappedText:
+    """A large file of ASCII under a `head` that was converted, read in place as if it were one."""
+
+    def __init__(self, head: bytes, raw: mmap.mmap, cut: int) -> None:
+        self._head, self._raw, self._shift = head, raw, cut - len(head)
+
+    def __len__(self) -> int:
+        return len(self._raw) - self._shift
+
+    def __getitem__(self, part: slice) -> bytes:
+        start, stop, _ = part.indices(len(self))
+        first, end = (max(at, len(self._head)) + self._shift for at in (start, stop))
+        return self._head[start:stop] + self._raw[first:end]
+
+    def find(self, sought: bytes, start: int, end: int) -> int:
+        seam = len(self._head)
+        if (at := self[start : min(end, seam + len(sought))].find(sought)) >= 0:
+            return start + at
+        at = self._raw.find(sought, max(start, seam) + self._shift, max(end, seam) + self._shift)
+        return at - self._shift if at >= 0 else -1
+
+    def rfind(self, byte: bytes, start: int, end: int) -> int:
+        at = self._raw.rfind(byte, *(max(x, len(self._head)) + self._shift for x in (start, end)))
+        return at - self._shift if at >= 0 else self._head.rfind(byte, start, end)
+
+
+Text = bytes | MappedText
+
+
 def read_utf8(path: Path, encoding: str | None, notes: list[str]) -> bytes:
+    with open_utf8(path, encoding, notes) as text:
+        return text[:]
+
+
+@contextmanager
+def open_utf8(path: Path, encoding: str | None, notes: list[str]) -> Iterator[Text]:
     """The file as UTF-8, which is what the bulk parser takes. Line ends stay as they are."""
     size = path.stat().st_size
     limits.require_at_most(size, limits.MAX_TEXT_BYTES, "bytes of text")
     if size < _LARGE_BYTES:
-        return to_utf8(path.read_bytes(), encoding, notes)
-    # Mostly only the header needs decoding, and the body is then copied just once.
+        yield to_utf8(path.read_bytes(), encoding, notes)
+        return
+    import numpy as np
+
+    # Mostly only the header needs decoding, and the body then need not be copied.
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as raw:
         cut = raw.find(b"\n", _PROBE_BYTES) + 1
-        chunks = (raw[at : at + _PROBE_BYTES] for at in range(cut, size, _PROBE_BYTES))
-        if not cut or not all(chunk.isascii() and b"\0" not in chunk for chunk in chunks):
-            return to_utf8(raw[:], encoding, notes)
-        head = to_utf8(raw[:cut], encoding, notes)
-        with memoryview(raw)[cut:] as body:
-            return b"".join([head, body]).removesuffix(b"\x1a")
+        # As signed bytes, all that is not ASCII is below zero.
+        if cut and raw[-1:] != b"\x1a" and np.frombuffer(raw, np.int8)[cut:].min(initial=1) > 0:
+            yield MappedText(to_utf8(raw[:cut], encoding, notes), raw, cut)
+        else:
+            yield to_utf8(raw[:], encoding, notes)
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:

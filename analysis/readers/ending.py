@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from analysis.readers.cells import VALUES, Kind, kind_of
 from analysis.readers.dialect import data_cells
+from analysis.readers.encoding import Text
 from analysis.readers.layout import Layout, Row, places
 
 _TAIL_LINES = 200
@@ -18,7 +19,7 @@ _SUMMARY = re.compile(
 
 
 def end_of_data(
-    data: bytes, start: int, delimiter: str, layout: Layout, notes: list[str]
+    data: Text, start: int, delimiter: str, layout: Layout, notes: list[str]
 ) -> tuple[int, list[Row]]:
     """The offset after the last row of data, and the value cells of the rows before it."""
     begin = max(start, data.rfind(b"\n", 0, max(0, len(data) - _TAIL_BYTES)) + 1)
@@ -28,7 +29,7 @@ def end_of_data(
     footer = [row for row in rows[len(rows) - dropped :] if re.search(r"\d", "".join(row))]
     if footer:
         notes.append(f"the footer from {' '.join(footer[0]).strip()[:60]!r} on is left out")
-    if not dropped and not data.endswith((b"\n", b"\r")) and ends_cut_short(rows, notes):
+    if not dropped and data[-1:] not in b"\r\n" and ends_cut_short(rows, notes):
         dropped = 1
     kept = len(rows) - dropped
     values: list[Row] = [[r[p] for p in layout.value_places if p < len(r)] for r in rows[:kept]]

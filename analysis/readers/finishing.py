@@ -9,7 +9,8 @@ import numpy as np
 
 from analysis.readers.options import ReadOptions
 from analysis.readers.units import unit_factor
-from analysis.records import Channel
+from analysis.records import Floats
+from analysis.streams import Signal, chunks, mapped
 
 # SCPI instruments send 9.9e37 when out of range, and catman writes minus a million.
 _OVERFLOW_FROM = 9.8e37
@@ -17,8 +18,8 @@ _OVERFLOW_MILLION = -1e6
 
 
 def finished(
-    channels: Iterable[Channel], options: ReadOptions, notes: list[str]
-) -> tuple[Channel, ...]:
+    channels: Iterable[Signal], options: ReadOptions, notes: list[str]
+) -> tuple[Signal, ...]:
     seen: Counter[tuple[str | None, str, str | None]] = Counter()
     result = []
     for channel in channels:
@@ -29,7 +30,7 @@ def finished(
     return tuple(result)
 
 
-def at_given_rate(channel: Channel, rate_hz: float | None, notes: list[str]) -> Channel:
+def at_given_rate(channel: Signal, rate_hz: float | None, notes: list[str]) -> Signal:
     if rate_hz is None:
         return channel
     if channel.has_time_base and not math.isclose((channel.dt_s or 0) * rate_hz, 1, rel_tol=0.01):
@@ -37,33 +38,35 @@ def at_given_rate(channel: Channel, rate_hz: float | None, notes: list[str]) -> 
     return replace(channel, dt_s=1 / rate_hz, uneven_times_s=None)
 
 
-def _without_markers(channel: Channel, notes: list[str]) -> Channel:
+def _without_markers(channel: Signal, notes: list[str]) -> Signal:
     values = channel.values
-    if not len(values):
+    ranges = ((part.min(), part.max()) for part in chunks(values))
+    if all(-_OVERFLOW_FROM < a != _OVERFLOW_MILLION and b < _OVERFLOW_FROM for a, b in ranges):
         return channel
-    low, high = values.min(), values.max()
-    if low > -_OVERFLOW_FROM and high < _OVERFLOW_FROM and low != _OVERFLOW_MILLION:
-        return channel
-    size = np.abs(values)
-    overflow = size >= _OVERFLOW_FROM
-    million = values == _OVERFLOW_MILLION
-    others = size[~(million | overflow | np.isnan(values))]
-    if len(others) and others.max() < 1e5:
-        overflow |= million
-    missing = overflow | np.isnan(values)
-    if missing.any():
+    others = (np.abs(part[part != _OVERFLOW_MILLION]) for part in chunks(values))
+    largest = max(sizes[sizes < _OVERFLOW_FROM].max(initial=-1) for sizes in others)
+
+    def cleared(part: Floats) -> Floats:
+        overflow = np.abs(part) >= _OVERFLOW_FROM
+        if 0 <= largest < 1e5:
+            overflow |= part == _OVERFLOW_MILLION
+        return np.where(overflow, np.nan, part)
+
+    channel, count, first, seen = mapped(channel, cleared), 0, 0, 0
+    for missing in map(np.isnan, chunks(channel.values)):
+        first = first if count else seen + int(np.argmax(missing))
+        count, seen = count + int(np.count_nonzero(missing)), seen + len(missing)
+    if count:
         notes.append(
-            f"{channel.name!r}: {np.count_nonzero(missing)} of {len(values)} values are empty, "
-            "overflow markers or not numbers and count as missing; the first is value "
-            f"{np.argmax(missing) + 1}"
+            f"{channel.name!r}: {count} of {len(values)} values are empty, overflow markers or "
+            f"not numbers and count as missing; the first is value {first + 1}"
         )
-    return replace(channel, values=np.where(overflow, np.nan, values))
+    return channel
 
 
-def _in_given_unit(channel: Channel, options: ReadOptions, notes: list[str]) -> Channel:
-    if options.scale is not None:
-        scaled = channel.values * options.scale
-        return replace(channel, values=scaled, unit=options.unit or channel.unit)
+def _in_given_unit(channel: Signal, options: ReadOptions, notes: list[str]) -> Signal:
+    if scale := options.scale:
+        return mapped(replace(channel, unit=options.unit or channel.unit), lambda x: x * scale)
     if options.unit is None or channel.unit in (None, options.unit):
         return replace(channel, unit=options.unit or channel.unit)
     factor = unit_factor(channel.unit or "", options.unit)
@@ -73,4 +76,4 @@ def _in_given_unit(channel: Channel, options: ReadOptions, notes: list[str]) -> 
             f"{options.unit}; give the factor with --scale"
         )
         return channel
-    return replace(channel, values=channel.values * factor, unit=options.unit)
+    return mapped(replace(channel, unit=options.unit), lambda x: x * factor)

@@ -19,6 +19,7 @@ from analysis.readers.dialect import (
     find_delimiter,
     split_line,
 )
+from analysis.readers.encoding import Text
 from analysis.readers.ending import end_of_data
 from analysis.readers.layout import Row, find_layout, places
 from analysis.readers.options import ReadOptions
@@ -38,6 +39,7 @@ _HEAD_BYTES = 2 << 20
 _MOST_SIGNAL_ROWS = 64
 _BLANK_LINES = (b"\n\n", b"\n\r\n")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_LONE_RETURN = re.compile(rb"\r[^\n]")
 _LINE = re.compile(rb"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 
@@ -66,13 +68,16 @@ def rows_as_text(rows: Iterable[Iterable[str]]) -> bytes:
 
 
 def read_grid(
-    data: bytes, options: ReadOptions, notes: list[str], usual_decimal: str | None = None
+    data: Text, options: ReadOptions, notes: list[str], usual_decimal: str | None = None
 ) -> Grid:
-    if not data or data.isspace():
+    start = data[: 2 * _HEAD_BYTES]
+    if not data or (start.isspace() and data[:].isspace()):
         raise InputError("the file is empty")
-    if re.search(rb"\r(?!\n)", data[:_HEAD_BYTES]):
-        data = re.sub(rb"\r+\n|\r", b"\n", data)
-    offsets, lines = _head(data)
+    if _LONE_RETURN.search(start, 0, _HEAD_BYTES):
+        start = data = re.sub(rb"\r+\n|\r", b"\n", data[:])
+    offsets, lines = _head(start)
+    if offsets[-1] == len(start) < len(data):  # its lines are very long
+        offsets, lines = _head(data[:])
     delimiter = find_delimiter(lines, options, notes)
     rows = [data_cells(line, delimiter) for line in lines]
     if offsets[-1] == len(data) and (turned := _turned(rows)):
@@ -88,7 +93,7 @@ def read_grid(
     dialect = Dialect(delimiter, decimal, options.decimal is not None)
     body = [row for row, at in zip(rows[first:], offsets[first:], strict=False) if at < end]
     columns = parse_columns(data, (offsets[first], end), max(map(len, body)), dialect, notes)
-    titles = find_titles(lines[:first], delimiter, layout)
+    titles = find_titles(lines[:first], delimiter, layout, notes)
     if delimiter == "," and options.decimal != ".":
         refuse_split_fractions(rows[:first], body)
     if len(columns) == 1 and any(data.find(gap, offsets[first], end) > 0 for gap in _BLANK_LINES):

@@ -1,11 +1,11 @@
 """How much a file may hold. Past these figures it is refused before it is loaded."""
 
 from analysis.errors import InputError
+from analysis.streams import MAX_VALUES
 
 MAX_TEXT_BYTES = 2 * 2**30
 MAX_UNPACKED_WORKBOOK_BYTES = 2**30
 MAX_WORKBOOK_CELLS = 50_000_000
-MAX_VALUES = 1_000_000_000
 MAX_COLUMNS = 4096
 
 

@@ -73,7 +73,8 @@ def note_skipped_numbers(
     header: Sequence[Row], titles: Sequence[Title], layout: Layout, notes: list[str]
 ) -> None:
     """A row between the titles and the data may be a spoilt reading."""
-    if header and titles and len(layout.value_places) > 1:
+    said = any(note.startswith(f"line {len(header)},") for note in notes)
+    if header and titles and not said and len(layout.value_places) > 1:
         last = header[-1]
         mostly_values = len(places(last, *VALUES) & layout.value_places) >= len(last) / 2 > 0
         if mostly_values and last[0] != titles[0].full:

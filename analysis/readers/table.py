@@ -28,9 +28,8 @@ class Table:
                     choices = ", ".join(repr(titles[index]) for index in found)
                     raise InputError(f"{self.source}: {name!r} may mean any of {choices}")
         names = ", ".join(repr(column.name) for column in self.columns)
-        raise InputError(
-            f"{self.source}: no column of numbers is named {name!r}; there are {names}"
-        )
+        problem = f"{self.source}: no column of numbers is named {name!r}; there are {names}"
+        raise InputError("; ".join([problem, *self.warnings[:3]]))
 
 
 def _folded(label: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.readers.units import seconds_per
 from analysis.records import Channel, Floats
+from analysis.streams import Signal, Values, with_values
 
 _TIME_NAME = re.compile(
     r"(?:(?:elapsed|rel(?:ative|\.)?|abs(?:olute)?|test|date)[ _]?)?"
@@ -30,6 +31,10 @@ class TimeBase:
     ) -> Channel:
         times_s = None if self.uneven_times_s is None else self.uneven_times_s[: len(values)]
         return Channel(name, values, unit, group, self.dt_s, self.start_s, times_s)
+
+    def signal(self, name: str, values: Values, unit: str | None, group: str | None) -> Signal:
+        stand_in = np.broadcast_to(np.nan, len(values))
+        return with_values(self.channel(name, stand_in, unit, group), values)
 
 
 def is_time_name(name: str) -> bool:

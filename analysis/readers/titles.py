@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.readers.cells import Kind
+from analysis.readers.cells import VALUES, Kind
 from analysis.readers.dialect import ONE_COLUMN, SPACES, is_comment, split_line
 from analysis.readers.layout import Layout, Row, places
 from analysis.readers.timebase import is_time_name, time_qualifier
@@ -49,7 +49,9 @@ def clean_unit(cell: str) -> str | None:
     return None if cell.lower() in _NO_UNIT else cell
 
 
-def find_titles(lines: Sequence[str], delimiter: str, layout: Layout) -> list[Title]:
+def find_titles(
+    lines: Sequence[str], delimiter: str, layout: Layout, notes: list[str]
+) -> list[Title]:
     """One title for each cell of the header row; none if `lines` hold no such row."""
     width = max(layout.value_places | layout.label_places) + 1
     filled = [line for line in lines if re.search(r"[\w%°]", line)]
@@ -73,8 +75,28 @@ def find_titles(lines: Sequence[str], delimiter: str, layout: Layout) -> list[Ti
             return _joined(rows[best], rows[best + 1])
     distinct = [index for index in candidates if _is_distinct(rows[index], layout)]
     names = rows[(distinct or candidates)[-1]]
+    # Titles and just one more line: that may be the first row of data, with words in it.
+    if len(rows) == 2 and plain[:1] == [0] and filled == list(lines[-2:]) and len(rows[0]) == width:
+        names = _upper_or_lower(rows[0], rows[1], names, lines, layout, notes)
     only_units = names[0] in ("s", "ms", "с", "мс") and all(map(is_unit, names))
     return _joined(names, names if only_units else [])
+
+
+def _upper_or_lower(
+    upper: Row, lower: Row, usual: Row, lines: Sequence[str], layout: Layout, notes: list[str]
+) -> Row:
+    """Which of the two lines above the data has the titles. Neither is passed over in silence."""
+    if not lower or is_comment(lines[-1]) or _is_complete(lower) or places(upper, *VALUES):
+        return usual
+    line = f"line {len(lines)}, {lines[-1].strip()[:60]!r},"
+    if usual is upper or _is_complete(upper) or places(lower, *VALUES) & layout.value_places:
+        notes.append(f"{line} has text in place of numbers and was not read as data")
+        return upper
+    notes.append(
+        f"{line} was taken as the titles, not the line above it; if it is the first row of data, "
+        "put numbers in it or delete it"
+    )
+    return usual
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> Row:

@@ -89,6 +89,24 @@ def test_refusal_names_the_cause(saved, text, cause):
 
 
 @pytest.mark.parametrize(
+    ("titles", "row"),
+    [("x,y", "abc,2"), ("x,y", "1,abc"), ("x,y", "zero,zero"), ("x (N),y (V)", "not,read")],
+)
+def test_text_in_the_first_row_of_data_is_announced(saved, titles, row):
+    table = read_table(saved(f"{titles}\n{row}\n1,2\n3,4\n5,6\n"))
+    assert table.column("y").values.tolist() == [2, 4, 6]
+    assert table.warnings == (
+        f"line 2, {row!r}, has text in place of numbers and was not read as data",
+    )
+
+
+def test_first_row_that_looks_like_titles_explains_the_missing_column(saved):
+    table = read_table(saved("x,y\nabc,def\n1,2\n3,4\n"))
+    with pytest.raises(InputError, match="line 2, 'abc,def', was taken as the titles"):
+        table.column("x")
+
+
+@pytest.mark.parametrize(
     "cell", ["1.234,5", "1 234,5", "1\xa0234,5", "1,234.5", "1'234.5", "１２３４.５"]
 )
 def test_thousands_marks(saved, cell):
