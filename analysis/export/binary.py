@@ -9,6 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.export.columns import blocks_of, distinct, times_of
 from analysis.records import Channel
+from analysis.streams import spans
 
 _MAT_SAMPLES = 2**31 // 16 - 1000  # values and times of one variable stay under 2 GiB
 _MATLAB_WORDS = re.compile(
@@ -83,4 +84,5 @@ def write_tdms(stream: BinaryIO, channels: Sequence[Channel], notes: list[str]) 
                     facts["wf_start_offset"] = float(channel.start_s)
                     facts |= {"wf_samples": len(channel.values), "wf_xunit_string": "s"}
                 values = np.ascontiguousarray(channel.values)
-                writer.write_segment([ChannelObject(group, name, values, facts)])
+                for start, stop in list(spans(len(values))) or [(0, 0)]:  # so it can be streamed
+                    writer.write_segment([ChannelObject(group, name, values[start:stop], facts)])

@@ -1,6 +1,7 @@
 """What `knitrig analyze` does with one file, run or study."""
 
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,9 +17,10 @@ from analysis.offline.measured import Measured, measure
 from analysis.offline.measuring import Measuring, prepare
 from analysis.offline.opening import joined, open_recording, open_runs, select
 from analysis.offline.survey_views import add_survey
-from analysis.readers import ReadOptions, read_recording
-from analysis.records import Channel, Recording
+from analysis.readers import ReadOptions, read_recording, stream_recording
+from analysis.records import Recording
 from analysis.runs import Run
+from analysis.streams import Signal, StreamedRecording, loaded
 from analysis.threads import one_thread
 
 
@@ -45,29 +47,36 @@ def analyze(
         findings = _analyze_runs(open_runs(path, options), channels, machine, measuring, replay)
     else:
         setup.require(machine)
-        findings = _analyze_file(path, channels, machine, options, measuring, setup)
+        # A comparison needs its channels whole.
+        whole = nullcontext(read_recording(path, options)) if machine else None
+        with whole or stream_recording(path, options) as recording:
+            findings = _analyze_file(path, recording, channels, machine, options, measuring, setup)
     findings.source = str(path.absolute())
     return findings
 
 
 def _analyze_file(
     path: Path,
+    recording: Recording | StreamedRecording,
     channels: Sequence[str],
     machine: Machine | None,
     options: ReadOptions,
     measuring: Measuring,
     setup: Setup,
 ) -> Findings:
-    recording = read_recording(path, options)
     findings = Findings(path.name, warnings=list(recording.warnings))
-    lines = [c.name for c in recording.channels if machine and role_of(c, machine, setup) in LINES]
+    lines = [
+        c.name
+        for c in recording.channels
+        if machine and role_of(loaded(c), machine, setup) in LINES
+    ]
     try:
         measured = _survey(recording, channels, measuring, options, lines, findings.warnings)
         findings.channels = [each.summary for each in measured]
         findings.about = f"{len(measured)} channel{'s' * (len(measured) != 1)}"
         if machine:
             findings.about += f", compared with the theory of {machine.name}"
-            surveyed = [(each.channel, each.survey) for each in measured]
+            surveyed = [(loaded(each.channel), each.survey) for each in measured]
             compare_recording(surveyed, machine, setup, measuring.conditioning, findings)
     except InputError as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
@@ -76,14 +85,14 @@ def _analyze_file(
 
 
 def _survey(
-    recording: Recording,
+    recording: Recording | StreamedRecording,
     channels: Sequence[str],
     measuring: Measuring,
     options: ReadOptions,
     lines: Collection[str],
     warnings: list[str],
 ) -> list[Measured]:
-    reference: list[Channel] = []
+    reference: list[Signal] = []
     with one_thread():
         prepared = prepare(recording, channels, measuring, lines)
         if measuring.damage_versus:

@@ -20,7 +20,7 @@ from analysis.report.figures import check_figure_format, numbered_name
 from analysis.report.page import check_report_path
 from analysis.runs import run_folders
 
-_MOST_JOBS = 8  # each holds a whole file in memory
+_MOST_JOBS = 8  # each may hold a whole file in memory
 
 
 @dataclass(frozen=True)

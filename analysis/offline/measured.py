@@ -10,7 +10,6 @@ from analysis.errors import InputError
 from analysis.findings import ChannelSummary
 from analysis.offline.measuring import Measuring, Prepared
 from analysis.readers import unit_factor
-from analysis.records import Channel
 from analysis.signals import (
     Cycles,
     Needles,
@@ -21,6 +20,7 @@ from analysis.signals import (
     survey_channel,
 )
 from analysis.statistics import Assessment, assess
+from analysis.streams import Signal, loaded, mapped
 
 _MOST_IN_JSON = 10_000
 _RANGE_CLASSES = 16
@@ -31,7 +31,7 @@ class Measured:
     """`label` tells the channel from its namesakes. `blows` is of the impacts' magnitudes."""
 
     label: str
-    channel: Channel
+    channel: Signal
     survey: Survey
     steps: tuple[str, ...]
     blows: Assessment | None = None
@@ -51,7 +51,7 @@ class Measured:
 def measure(
     prepared: Sequence[Prepared],
     measuring: Measuring,
-    reference: Sequence[Channel],
+    reference: Sequence[Signal],
     warnings: list[str],
 ) -> list[Measured]:
     """A measure that was asked for is refused if no channel allows it, else warned of."""
@@ -68,7 +68,7 @@ def measure(
                     measured[at] = _with_fatigue(measured[at], len(names), reference, measuring)
                 elif each.index:
                     impacts = measured[at].survey.impacts
-                    needles = needle_statistics(impacts, each.index, measuring.needles)
+                    needles = needle_statistics(impacts, loaded(each.index), measuring.needles)
                     measured[at] = replace(measured[at], needles=needles)
             except InputError as error:
                 failures.append(f"{measured[at].label}: {error}")
@@ -92,10 +92,10 @@ def _surveyed(prepared: Prepared, names: list[str], measuring: Measuring) -> Mea
 
 
 def _with_fatigue(
-    measured: Measured, channel_count: int, reference: Sequence[Channel], measuring: Measuring
+    measured: Measured, channel_count: int, reference: Sequence[Signal], measuring: Measuring
 ) -> Measured:
     channel = measured.channel
-    cycles = rainflow(channel)
+    cycles = rainflow(loaded(channel))
     if measuring.woehler_exponent is None:
         return replace(measured, cycles=cycles)
     found = [other for other in reference if other.name == channel.name]
@@ -113,8 +113,8 @@ def _with_fatigue(
                 f"it is in {channel.unit or 'no unit'} and the reference in "
                 f"{other.unit or 'no unit'}; give --unit, and --scale if need be"
             )
-        other = replace(other, values=other.values * factor, unit=channel.unit)
-    others = rainflow(other)
+        other = mapped(replace(other, unit=channel.unit), lambda values: values * factor)
+    others = rainflow(loaded(other))
     damage = relative_damage(
         cycles, others, measuring.woehler_exponent, per_second=measuring.damage_per_second
     )

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.offline.opening import select
-from analysis.records import Channel, Flag, Recording
-from analysis.signals import Conditioning, channel_flags, condition, time_base_from_marker
+from analysis.records import Flag, Recording
+from analysis.signals import Conditioning, condition, time_base_from_marker
+from analysis.signals.flags import blocking_flags
+from analysis.streams import Signal, StreamedRecording, loaded
 
 
 @dataclass(frozen=True)
@@ -50,14 +52,17 @@ class Measuring:
 class Prepared:
     """`recorded_flags` are blocking flags of the raw samples, which a filter would hide."""
 
-    channel: Channel
+    channel: Signal
     steps: tuple[str, ...]
     recorded_flags: tuple[Flag, ...] = ()
-    index: Channel | None = None
+    index: Signal | None = None
 
 
 def prepare(
-    recording: Recording, names: Sequence[str], measuring: Measuring, lines: Collection[str] = ()
+    recording: Recording | StreamedRecording,
+    names: Sequence[str],
+    measuring: Measuring,
+    lines: Collection[str] = (),
 ) -> list[Prepared]:
     """The named channels, or all but the marker and index. `lines` are never filtered."""
     markers, indices = (
@@ -72,7 +77,7 @@ def prepare(
     wanted = measuring.conditioning
     window = Conditioning(wanted.start_s, wanted.end_s)
 
-    def cut(channel: Channel) -> tuple[Channel, tuple[str, ...]]:
+    def cut(channel: Signal) -> tuple[Signal, tuple[str, ...]]:
         steps: tuple[str, ...] = ()
         if markers:
             channel, steps = _retimed(channel, _beside(channel, markers), measuring.marker_hz)
@@ -88,13 +93,13 @@ def prepare(
         channel, notes = raw, tuple[str, ...]()
         if recorded.name not in lines:
             channel, notes = condition(raw, replace(wanted, start_s=None, end_s=None))
-        flags = tuple(flag for flag in channel_flags(raw) if flag.blocking) if notes else ()
+        flags = blocking_flags(raw) if notes else ()
         index = cut(_beside(recorded, indices))[0] if indices else None
         prepared.append(Prepared(channel, steps + notes, flags, index))
     return prepared
 
 
-def _beside(channel: Channel, candidates: Sequence[Channel]) -> Channel:
+def _beside(channel: Signal, candidates: Sequence[Signal]) -> Signal:
     """In a file of segments, each has its own marker."""
     own = [other for other in candidates if other.group == channel.group] or candidates
     if len(own) > 1:
@@ -103,10 +108,10 @@ def _beside(channel: Channel, candidates: Sequence[Channel]) -> Channel:
 
 
 def _retimed(
-    channel: Channel, marker: Channel, marker_hz: float | None
-) -> tuple[Channel, tuple[str, ...]]:
+    channel: Signal, marker: Signal, marker_hz: float | None
+) -> tuple[Signal, tuple[str, ...]]:
     marker_hz = 50.0 if marker_hz is None else marker_hz
-    base = time_base_from_marker(marker, marker_hz)
+    base = time_base_from_marker(loaded(marker), marker_hz)
     rate = f"{1 / base.dt_s:.6g} S/s" if base.dt_s else "the record ran unevenly"
     step = f"Time comes from {base.marks} marks of {marker_hz:g} Hz on {marker.name!r}: {rate}."
-    return base.applied_to(channel), (step,)
+    return base.applied_to(loaded(channel)), (step,)

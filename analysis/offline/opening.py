@@ -1,16 +1,22 @@
 """A path as channels, whether it is a data file, a run or a study."""
 
+import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers import ReadOptions, read_recording
-from analysis.records import Channel, Recording
+from analysis.readers import ReadOptions, read_recording, stream_recording
+from analysis.records import Recording
 from analysis.runs import Run, load_run, run_folders
+from analysis.streams import Signal, StreamedRecording, chunks
 from analysis.userfiles import suggestion
+
+_Recording = TypeVar("_Recording", bound=Recording | StreamedRecording)
 
 
 @dataclass(frozen=True)
@@ -27,12 +33,23 @@ class Description:
     mean: float | None
 
 
-def describe(channel: Channel) -> Description:
-    values = channel.values[np.isfinite(channel.values)].astype(np.float64)
-    low, high, mean = (float(f(values)) if len(values) else None for f in (np.min, np.max, np.mean))
-    return Description(
-        channel.name, channel.group, channel.unit, len(values), channel.dt_s, low, high, mean
-    )
+def describe(channel: Signal) -> Description:
+    count, total, low, high = 0, 0.0, math.inf, -math.inf
+    for part in chunks(channel.values):
+        if len(values := part[np.isfinite(part)].astype(np.float64)):
+            count, total = count + len(values), total + float(values.sum())
+            low, high = min(low, float(values.min())), max(high, float(values.max()))
+    levels = (low, high, total / count) if count else (None, None, None)
+    return Description(channel.name, channel.group, channel.unit, count, channel.dt_s, *levels)
+
+
+def open_streamed(
+    path: str | Path, options: ReadOptions | None = None
+) -> AbstractContextManager[Recording | StreamedRecording]:
+    """As `open_recording`, but a file that can be streamed is."""
+    if Path(path).is_dir():
+        return nullcontext(open_recording(path, options))
+    return stream_recording(path, options)
 
 
 def open_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
@@ -60,10 +77,10 @@ def open_runs(folder: Path, options: ReadOptions | None = None) -> list[Run]:
     raise InputError(f"{folder}: this folder is neither a run nor a study; {remedy}")
 
 
-def select(recording: Recording, names: Sequence[str]) -> Recording:
+def select(recording: _Recording, names: Sequence[str]) -> _Recording:
     """The channels with these names, each bare or as `group/name`; all of them for no names."""
     known = list(dict.fromkeys(channel.name for channel in recording.channels))
-    chosen: list[Channel] = []
+    chosen: list[Any] = []
     for name in names:
         found = [c for c in recording.channels if name in (c.name, f"{c.group}/{c.name}")]
         if not found:

@@ -5,16 +5,22 @@ import numpy as np
 from analysis.numbers import shown, time_unit
 from analysis.offline.measured import Measured
 from analysis.plots import Panel, Plot, Trace
+from analysis.records import Floats
 from analysis.signals import Cycles
+from analysis.signals.samples import samples_between, time_at
+from analysis.streams import Signal, spans
 
 _MOST_MARKS = 400
+_MOST_DRAWN = 2**20
+_OUTLINE_BINS = 20_000
 _LEAST_SERIES = 10
 _HERTZ = (("MHz", 1e-6), ("kHz", 1e-3), ("Hz", 1.0))
 _SPECTRUM_DEPTH = 1e-6  # of the highest line; below it there is only rounding
 
 
 def channel_plots(measured: Measured) -> list[Plot]:
-    first_s, last_s = measured.channel.times_s()[[0, -1]].tolist()
+    channel = measured.channel
+    first_s, last_s = time_at(channel, np.array([0, len(channel.values) - 1])).tolist()
     plots = (
         _oscillogram(measured, measured.label, first_s, last_s),
         _detail(measured, first_s, last_s),
@@ -35,14 +41,14 @@ def _oscillogram(
 ) -> Plot:
     channel, survey = measured.channel, measured.survey
     unit, per_s = time_unit(to_s - from_s) if channel.has_time_base else ("", 1.0)
-    times_s = channel.times_s()
-    inside = slice(*np.searchsorted(times_s, [from_s, np.nextafter(to_s, np.inf)]))
-    x = per_s * times_s[inside]
-    traces = [Trace("signal", x, channel.values[inside])]
-    events = [event for event in survey.impacts.events if from_s <= event.time_s <= to_s]
-    if len(events) > _MOST_MARKS:
-        caption += f" The strongest {_MOST_MARKS} of {len(events)} impacts are marked."
-        events = sorted(events, key=lambda event: -abs(event.peak))[:_MOST_MARKS]
+    times_s, values = _outline(channel, samples_between(channel, from_s, to_s))
+    x = per_s * times_s
+    traces = [Trace("signal", x, values)]
+    found = survey.impacts.events
+    events = [found[at] for at in found.strongest(_MOST_MARKS, from_s, to_s)]
+    count = np.count_nonzero((found.column("time_s") >= from_s) & (found.column("time_s") <= to_s))
+    if count > _MOST_MARKS:
+        caption += f" The strongest {_MOST_MARKS} of {count} impacts are marked."
     if events:
         at = [per_s * event.time_s for event in events]
         traces.append(Trace("impact", at, [e.baseline + e.peak for e in events], "marks"))
@@ -55,11 +61,27 @@ def _oscillogram(
     return Plot(title, f"time, {unit}" if unit else "sample", (panel,), caption.strip(), moments)
 
 
+def _outline(channel: Signal, samples: range) -> tuple[Floats, Floats]:
+    """Times and values to draw. Of a long stretch, only each bin's lowest and highest sample."""
+    first, end = samples.start, samples.stop
+    if len(samples) <= _MOST_DRAWN:
+        return time_at(channel, np.arange(first, end)), channel.values[first:end]
+    width, positions, values = -(-len(samples) // _OUTLINE_BINS), [], []
+    for start, stop in spans(end, first, width):
+        part = channel.values[start:stop]
+        bins = np.pad(part, (0, -len(part) % width), mode="edge").reshape(-1, width)
+        lowest, highest = np.fmin(bins, np.inf).argmin(1), np.fmax(bins, -np.inf).argmax(1)
+        kept = np.unique(np.array([lowest, highest]) + width * np.arange(len(bins)))
+        positions.append(start + kept)
+        values.append(part[kept])
+    return time_at(channel, np.concatenate(positions)), np.concatenate(values)
+
+
 def _detail(measured: Measured, first_s: float, last_s: float) -> Plot | None:
     """A closer look, where the whole record is too long to show the event."""
     events, step = measured.survey.impacts.events, measured.survey.transient
     if events:
-        blow = max(events, key=lambda event: abs(event.peak))
+        blow = events[events.strongest(1)[0]]
         step_s = (last_s - first_s) / len(measured.channel.values)
         width_s = max(blow.duration_s, 10 * step_s)
         from_s, to_s = blow.start_s - 2 * width_s, blow.end_s + 8 * width_s

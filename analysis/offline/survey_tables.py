@@ -57,13 +57,9 @@ def _blows(measured: Sequence[Measured]) -> TextTable:
 def _impacts(measured: Sequence[Measured]) -> TextTable:
     struck = [each for each in measured if each.survey.impacts.events]
     chosen = [
-        (each, number, event)
+        (each, at + 1, each.survey.impacts.events[at])
         for each in struck
-        for number, event in sorted(
-            sorted(enumerate(each.survey.impacts.events, 1), key=lambda pair: -abs(pair[1].peak))[
-                :_MOST_LISTED
-            ]
-        )
+        for at in each.survey.impacts.events.strongest(_MOST_LISTED)
     ]
     at_unit, at_per_s = _clock(struck, (abs(event.time_s) for *_, event in chosen))
     unit, per_s = _clock(struck, (event.duration_s for *_, event in chosen))

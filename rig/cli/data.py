@@ -23,11 +23,11 @@ PathArgument = Annotated[Path, typer.Argument(help="A data file, a run folder or
 def inspect(path: PathArgument, options: "ReadOptions", as_json: JsonFlag = False) -> None:
     """List the channels of a data file or a run."""
     from analysis.findings import TextTable
-    from analysis.offline.opening import describe, open_recording
+    from analysis.offline.opening import describe, open_streamed
     from analysis.report.tables import without_empty_columns
 
-    recording = open_recording(path, options)
-    channels = [describe(channel) for channel in recording.channels]
+    with open_streamed(path, options) as recording:
+        channels = [describe(channel) for channel in recording.channels]
     header = ("Group", "Channel", "Unit", "Samples", "Interval, s", "Min", "Max", "Mean")
     rows = tuple(
         (
