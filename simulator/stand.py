@@ -18,7 +18,8 @@ from simulator.emulators.delta_vfd import DeltaVfd
 from simulator.emulators.drive import Drive
 from simulator.emulators.modbus import Device
 from simulator.emulators.relay_module import RelayModule
-from simulator.sensors.daq import GaugeErrors, SimulatedDaq
+from simulator.sensors.chain import GaugeErrors
+from simulator.sensors.daq import SimulatedDaq
 from simulator.world import World
 
 BAUD = 19_200

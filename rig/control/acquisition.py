@@ -46,6 +46,9 @@ class Acquisition:
     def latest(self, name: str) -> Block:
         return np.asarray(self.block[self.rows[name]])
 
+    def mean(self, name: str) -> float:
+        return float(self.block[self.rows[name]].sum() / self.block.shape[1])
+
     def log_zero(self, when: str) -> None:
         """Mark the end of a wait for rest as a zero: "before" or "after" the run, or "asked"."""
         first = max(0, self.recorder.samples - round(_ZERO_S * self.rate_hz))

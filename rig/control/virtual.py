@@ -15,7 +15,7 @@ from simulator.emulators.akon_module import AkonModule
 from simulator.emulators.serial_link import SerialLink
 from simulator.emulators.wire import Wire
 from simulator.faults import Faults, schedule, stand_faults
-from simulator.sensors.daq import GaugeErrors
+from simulator.sensors.chain import GaugeErrors
 from simulator.stand import DEFAULT_DRIVE, POLLED_UNIT, VirtualStand
 
 

@@ -40,8 +40,8 @@ class Captures:
         self._before, self._after = round(rule.before_s * rate_hz), round(rule.after_s * rate_hz)
         self._ring: deque[Block] = deque()  # the samples from `_ring_first` to `samples`
         self._ring_first = self._stored = self._whole_from = self.samples = 0
-        self._open: dict[str, object] | None = None
-        self._close_at = self._armed_at = self._triggers = 0
+        self._open: deque[tuple[int, dict[str, object]]] = deque()  # each with its end
+        self._armed_at = self._triggers = 0
         self._untallied: list[Block] = []
         self._handed_over = self._tallied = self._tallies = 0
         self.capture("at speed", 0)
@@ -56,8 +56,7 @@ class Captures:
                 self._trigger(int(outside[0]))
         if self._open:
             self._store_ring()
-            if self.samples >= self._close_at:
-                self._close_window()
+            self._close_windows(self.samples)
         while self._ring and self._ring_first + self._ring[0].shape[1] <= first - self._before:
             self._ring_first += self._ring.popleft().shape[1]
         self._untallied.append(block)
@@ -68,22 +67,19 @@ class Captures:
 
     def capture(self, why: str, at: int) -> None:
         """Store the samples around `at`. Those that an earlier capture stored are shared."""
-        if self._open:
-            self._store_ring()
-            self._close_window()
         if (omitted := self._ring_first - self._stored) > 0:
             self._recorder.log("cut", omitted=omitted)
             self._stored, self._whole_from = self._ring_first, self._ring_first
         shift = self._recorder.samples - self._stored
         first = max(at - self._before, self._whole_from)
-        self._open = {"why": why, "first_sample": first + shift, "trigger_sample": at + shift}
-        self._open["time_s"], self._close_at = at / self._rate_hz, at + self._after
+        facts = {"why": why, "first_sample": first + shift, "trigger_sample": at + shift}
+        self._open.append((at + self._after, facts | {"time_s": at / self._rate_hz}))
 
     def finish(self, why: str) -> None:
         """What led up to the end is kept, and the recorder carries on from there."""
         self.capture(why, self.samples)
         self._store_ring()
-        self._close_window()
+        self._close_windows(self.samples + self._after)
         self._log_tally(last=True)
 
     def _trigger(self, at: int) -> None:
@@ -96,9 +92,9 @@ class Captures:
             self._recorder.add(self._ring.popleft())
         self._ring_first = self._stored = self.samples
 
-    def _close_window(self) -> None:
-        self._recorder.log("window", name="capture", speed_rad_s=0.0, **self._open or {})
-        self._open = None
+    def _close_windows(self, until: int) -> None:
+        while self._open and self._open[0][0] <= until:
+            self._recorder.log("window", name="capture", speed_rad_s=0.0, **self._open.popleft()[1])
 
     def _hand_over(self) -> None:
         if self._untallied:

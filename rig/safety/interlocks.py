@@ -1,5 +1,6 @@
 """The conditions that trip a stand, checked on every block."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -45,43 +46,40 @@ class Interlocks:
     ) -> None:
         self._channels, self._limits, self._rate_hz = channels, limits, rate_hz
         self._calibrations = calibrations
-        bands = [self._quiet_band(channel) for channel in channels]
-        self._quiet_low, self._quiet_high = np.array(bands).T
+        self._quiet = [self._quiet_band(channel) for channel in channels]
         rows = {channel.output: row for row, channel in enumerate(channels)}
         self._opposed_rows = [[rows[x] for x in group] for group in opposed if {*group} <= {*rows}]
         self._opposed_samples = 0
-        self._last = np.full(len(channels), np.nan)
-        self._frozen_samples = np.zeros(len(channels), dtype=int)
-        self._missing_samples = np.zeros(len(channels), dtype=int)
+        self._last = [np.nan] * len(channels)
+        self._frozen_samples, self._missing_samples = [0] * len(channels), [0] * len(channels)
 
     def check(self, block: Block) -> None:
-        samples = block.shape[1]
-        low, high = np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
-        for row in np.flatnonzero((low <= self._quiet_low) | (high >= self._quiet_high)).tolist():
-            self._check_level(self._channels[row], float(low[row]), float(high[row]))
+        samples, stale_samples = block.shape[1], self._limits.stale_s * self._rate_hz
+        low, high = np.fmin.reduce(block, axis=1).tolist(), np.fmax.reduce(block, axis=1).tolist()
+        for row, (floor, ceiling) in enumerate(self._quiet):
+            if low[row] <= floor or high[row] >= ceiling:
+                self._check_level(self._channels[row], low[row], high[row])
 
-        stale_samples = self._limits.stale_s * self._rate_hz
         if samples > stale_samples:
             raise TripError(f"stale data: no limit was checked for {samples / self._rate_hz:.2f} s")
-        frozen = (low == high) & (low == self._last)
-        self._frozen_samples = (self._frozen_samples + samples) * frozen
-        self._missing_samples = (self._missing_samples + samples) * np.isnan(high)
-        self._last = block[:, -1]
-        for row in np.flatnonzero(
-            self._missing_samples + self._frozen_samples > stale_samples
-        ).tolist():
-            channel = self._channels[row]
-            if self._missing_samples[row] > stale_samples:
+        frozen, missing = self._frozen_samples, self._missing_samples
+        for row, channel in enumerate(self._channels):
+            frozen[row] = frozen[row] + samples if low[row] == high[row] == self._last[row] else 0
+            missing[row] = missing[row] + samples if math.isnan(high[row]) else 0
+            if missing[row] > stale_samples:
                 raise TripError(f"stale data: {channel.name} gives no valid samples")
-            too_long = self._frozen_samples[row] > max(stale_samples, FEWEST_FROZEN)
-            if too_long and channel.measures in GAUGES:
+            if (
+                frozen[row] > stale_samples
+                and frozen[row] > FEWEST_FROZEN
+                and channel.measures in GAUGES
+            ):
                 raise TripError(f"stale data: {channel.name} is frozen; its gauge may be dead")
+        self._last = block[:, -1].tolist()
 
-        if self._opposed_rows:
-            opposed = any((low[rows] > 0.5).all() for rows in self._opposed_rows)
-            self._opposed_samples = (self._opposed_samples + samples) * opposed
-            if self._opposed_samples > _OVERLAP_S * self._rate_hz:
-                raise TripError("the brake is on against the running motor; a contact may be stuck")
+        opposed = any(all(low[row] > 0.5 for row in rows) for rows in self._opposed_rows)
+        self._opposed_samples = (self._opposed_samples + samples) * opposed
+        if self._opposed_samples > _OVERLAP_S * self._rate_hz:
+            raise TripError("the brake is on against the running motor; a contact may be stuck")
 
     def _quiet_band(self, channel: StandChannel) -> tuple[float, float]:
         """Strictly inside it, no level of the channel trips the stand."""

@@ -70,7 +70,7 @@ class Supervisor:
 
     @property
     def speed_rad_s(self) -> float:
-        return float(self.acquisition.latest(self._speed_name).mean())
+        return self.acquisition.mean(self._speed_name)
 
     def enable(self) -> None:
         """Close the dead-man contact once a block has passed its checks, and wait for rest."""
@@ -132,7 +132,7 @@ class Supervisor:
             raise TripError("the stand has no [[channel]] that measures the motor's speed")
 
         def fastest_rad_s() -> float:
-            return max((float(self.acquisition.latest(name).mean()) for name in names), key=abs)
+            return max(map(self.acquisition.mean, names), key=abs)
 
         step = self.step if checked else self.acquisition.read
         if not self.wait_until(

@@ -1,29 +1,19 @@
 """An in-process DAQ on the simulated machine."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.machine import ChannelSpec
-from analysis.machine.train import Vector
 from drivers.interfaces import Block, DeviceError
 from simulator.mechanics.cylinder import NeedleRow
 from simulator.mechanics.drivetrain import Steps
-from simulator.sensors.chain import Chain, longest_step_s
+from simulator.sensors.chain import Chains, GaugeErrors, longest_step_s
 from simulator.world import World
 
-_NEEDLE_SIGNALS = ("force_x", "force_y", "contact")
-
-
-@dataclass(frozen=True)
-class GaugeErrors:
-    """By channel. Offset and drift are of full scale."""
-
-    gain_percent: Mapping[str, float] = field(default_factory=dict)
-    offset_percent: Mapping[str, float] = field(default_factory=dict)
-    drift_percent_per_s: Mapping[str, float] = field(default_factory=dict)
+_LOADS, _SPEEDS, _PLACES, _CAM = range(4)
+_CAM_ROWS = ("force_x", "force_y", "contact")
 
 
 class SimulatedDaq:
@@ -39,27 +29,25 @@ class SimulatedDaq:
         self.heel_force_n = 0.0
         self.stuck: dict[str, float] = {}  # what a failed channel reads instead
         self._specs = {spec.name: spec for spec in specs}
-        self._chains: list[tuple[ChannelSpec, Chain]] = []
-        self._waiting: list[list[Vector]] = []
+        self._started: list[ChannelSpec] = []
+        self._untapped: list[tuple[int, ChannelSpec]] = []
+        self._chains: Chains | None = None
         self._needles: NeedleRow | None = None
         self._rate_hz = self._step_s = 0.0
 
     def start(self, channels: Sequence[str], rate_hz: float) -> float:
         self.close()
-        specs = [self._specs[name] for name in channels]
+        specs = self._started = [self._specs[name] for name in channels]
         limits_s = [self._world.drive.longest_step_s, *map(longest_step_s, specs)]
         self._needles = None
-        if any(spec.measures in _NEEDLE_SIGNALS for spec in specs):
+        if any(spec.measures in _CAM_ROWS for spec in specs):
             self._needles = NeedleRow(self._world.machine, self._rng)
             limits_s.append(self._needles.longest_step_s())
         stride = math.ceil(1 / rate_hz / min(limits_s))
         self._rate_hz, self._step_s = rate_hz, 1 / rate_hz / stride
-        # Each channel draws its own noise, so its samples do not depend on how they are read.
-        self._chains = [
-            (spec, Chain(spec, self._step_s, stride, rng))
-            for spec, rng in zip(specs, self._rng.spawn(len(specs)), strict=True)
-        ]
-        self._waiting = [[np.empty(0)] for _ in specs]
+        taps, rng = [self._tap(spec) for spec in specs], self._rng.spawn(1)[0]
+        self._untapped = [(row, spec) for row, spec in enumerate(specs) if taps[row] is None]
+        self._chains = Chains(specs, taps, self._errors, self._step_s, stride, rng)
         self._world.watch(self._take, self._step_s)
         return rate_hz
 
@@ -67,76 +55,66 @@ class SimulatedDaq:
         return 0.0
 
     def backlog(self) -> int:
-        if not self._chains:
-            raise DeviceError("simulated DAQ: it has not been started")
-        with self._world.lock:
-            self._world.catch_up()
-            return min(sum(map(len, parts)) for parts in self._waiting)
+        self._world.catch_up()
+        return self._running().waiting
 
     def read(self, samples: int) -> Block:
+        chains = self._running()
         while (missing := samples - self.backlog()) > 0:
             self._world.clock.sleep(missing / self._rate_hz)
         with self._world.lock:
-            joined = [np.concatenate(parts) for parts in self._waiting]
-            self._waiting = [[values[samples:]] for values in joined]
-        return np.array([values[:samples] for values in joined])
+            block = chains.read(samples)
+        for row, spec in enumerate(self._started) if self.stuck else ():
+            if spec.name in self.stuck:
+                block[row] = self.stuck[spec.name]
+        return np.asarray(block)
 
     def close(self) -> None:
         self._world.watch(None)
-        self._chains = []
+        self._chains = None
 
     def break_needle(self) -> None:
         self._world.lines["needle_break"] = True
         if self._needles:
             self._needles.break_next()
 
-    def _indicated(self, spec: ChannelSpec, truth: Vector, times_s: Vector) -> Vector:
-        errors, name, percent = self._errors, spec.name, (spec.full_scale or 0.0) / 100
-        if name in self.loads:
-            truth = truth + self.loads[name]
-        if name in errors.gain_percent:
-            truth = truth * (1 + errors.gain_percent[name] / 100)
-        if name in errors.offset_percent:
-            truth = truth + errors.offset_percent[name] * percent
-        if name in errors.drift_percent_per_s:
-            truth = truth + errors.drift_percent_per_s[name] * percent * times_s
-        return truth
+    def _running(self) -> Chains:
+        if self._chains is None:
+            raise DeviceError("simulated DAQ: it has not been started")
+        return self._chains
 
     def _take(self, latest: Steps) -> None:
-        cam: dict[str, Vector] = {}
+        chains, cam = self._running(), latest.loads
         if self._needles:
             speeds_rad_s = latest.speeds_rad_s[self._world.drive.train.far_mass]
-            x_n, y_n = self._needles.forces_n(speeds_rad_s, self._step_s)
-            cam = {"force_x": x_n, "force_y": y_n, "contact": (x_n > 0).astype(np.float64)}
-        for (spec, chain), waiting in zip(self._chains, self._waiting, strict=True):
-            truth = cam[spec.measures] if spec.measures in cam else self._truth(spec, latest)
-            samples = chain.sample(self._indicated(spec, truth, latest.times_s))
-            if spec.name in self.stuck:
-                samples[:] = self.stuck[spec.name]
-            waiting.append(samples)
+            forces_n = self._needles.forces_n(speeds_rad_s, self._step_s)
+            cam = np.vstack([forces_n, forces_n[0] > 0])
+        for row, spec in self._untapped:
+            chains.steady[row] = self._steady_truth(spec)
+        if self.loads:
+            chains.load[:] = [self.loads.get(spec.name, 0.0) for spec in self._started]
+        sources = (latest.loads, latest.speeds_rad_s, latest.places_m, cam)
+        chains.take(sources, float(latest.times_s[0]))
 
-    def _truth(self, spec: ChannelSpec, latest: Steps) -> Vector:
+    def _tap(self, spec: ChannelSpec) -> tuple[int, int] | None:
         world, part = self._world, spec.of or ""
-        rows: Vector
         match spec.measures:
             case "torque" | "force":
-                rows, row = latest.loads, world.drive.load_names.index(part)
+                return _LOADS, world.drive.load_names.index(part)
             case "speed":
-                rows, row = latest.speeds_rad_s, world.drive.train.mass_names.index(part)
+                return _SPEEDS, world.drive.train.mass_names.index(part)
             case "position":
-                rows, row = latest.places_m, world.machine.force_names.index(part)
+                return _PLACES, world.machine.force_names.index(part)
             case "diameter":
-                rows, row = latest.places_m, -1
-            case _:
-                return np.full(len(latest.times_s), self._steady_truth(spec))
-        return np.asarray(rows[row])
+                return _PLACES, len(world.machine.carriage)
+        return (_CAM, _CAM_ROWS.index(spec.measures)) if spec.measures in _CAM_ROWS else None
 
     def _steady_truth(self, spec: ChannelSpec) -> float:
-        if spec.measures == "level":
-            return 100 * self._world.levels.get(spec.of or "", 0.0)
-        if spec.measures == "deflection":
-            return self.heel_force_n / self._world.machine.require_needle().stiffness_n_m
-        if spec.measures == "frequency":
-            return self._world.supply_hz
-        line = f"{spec.of}_on" if spec.measures == "output_on" else spec.measures
-        return float(self._world.lines.get(line, False))
+        match measures := spec.measures:
+            case "level":
+                return 100 * self._world.levels.get(spec.of or "", 0.0)
+            case "deflection":
+                return self.heel_force_n / self._world.machine.require_needle().stiffness_n_m
+            case "frequency":
+                return self._world.supply_hz
+        return self._world.lines.get(f"{spec.of}_on" if measures == "output_on" else measures, 0.0)

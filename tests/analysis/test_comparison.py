@@ -13,7 +13,7 @@ from analysis.compare.verdict import Estimate, check_limit, judge
 from analysis.machine import ChannelSpec, with_values
 from analysis.records import Channel
 from analysis.runs.corrections import Correction
-from simulator.sensors.chain import Chain
+from simulator.sensors.chain import Chains, GaugeErrors
 
 
 def sensor(**keys):
@@ -37,7 +37,9 @@ def test_a_half_sine_through_a_resonant_sensor(pulse_s, damping_ratio, ratios):
     for hz, ratio in zip([211, 1315, 5e3, 10e3, 20e3, 50e3], ratios, strict=True):
         spec = sensor(resonance_hz=hz, damping_ratio=damping_ratio)
         assert pulse_response(spec, pulse_s) == pytest.approx(ratio, rel=0.005)
-        simulated = Chain(spec, 2e-7, 1, np.random.default_rng(0)).sample(pulse)
+        chains = Chains([spec], [(0, 0)], GaugeErrors(), 2e-7, 1, np.random.default_rng(0))
+        chains.take((pulse[None],), 0.0)
+        simulated = chains.read(len(pulse))
         assert simulated.max() == pytest.approx(ratio, abs=0.005)
 
 

@@ -1,6 +1,5 @@
 """Factors, repeats, manual steps and resuming, as a user meets them."""
 
-import json
 import subprocess
 import sys
 import time
@@ -41,13 +40,14 @@ def test_the_roll_pull_off_study_gives_the_reference_surface(examples, tmp_path)
         study.findings.campaign["surfaces"][0],
         EXAMPLES["roll-pull-fit"]["recomputed"],
     )
-    print(json.dumps(surface)[:1500])
     assert (len(study.runs), study.findings.simulated) == (20, False)
-    coded = [term["coded"] for term in surface["full"]["terms"]]
+    coded = [term["value"] for term in surface["full"]["coded"]]
     assert coded[:7] + coded[9:] == pytest.approx(
         expected["B0_B1_B2_B3_B12_B13_B23_B33_N"], rel=1e-3
     )
-    assert surface["full"]["lack_of_fit"]["f"] == pytest.approx(expected["lack_of_fit_F"], rel=1e-3)
+    assert surface["full"]["lack_of_fit"]["f_ratio"] == pytest.approx(
+        expected["lack_of_fit_F"], rel=1e-3
+    )
     assert analyze(study.folder).campaign == study.findings.campaign
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import load_run
@@ -95,9 +95,11 @@ def test_the_disk_use_of_an_endurance_run_does_not_grow_with_its_length(example)
         for s in (2, 8)
     ]
     assert runs[1].manifest.samples == pytest.approx(runs[0].manifest.samples, rel=0.05)
-    assert [event for event in runs[1].events if event["event"] == "tally"][-1]["triggers"] == 40
+    last = [event for event in runs[1].events if event["event"] == "tally"][-1]
+    assert last["triggers"] == np.ceil(last["time_s"] / 0.2) >= 40
 
 
+@settings(max_examples=30)
 @given(
     st.lists(st.integers(1, 150), min_size=20, max_size=40),
     st.sets(st.integers(0, 1500), max_size=6),

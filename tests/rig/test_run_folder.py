@@ -37,13 +37,13 @@ def test_a_file_cut_at_any_byte_gives_exactly_its_whole_blocks(tail):
 
 
 def test_a_damaged_run_says_what_was_lost(run):
-    whole = load_run(run).channel("belt_torque").values
+    whole = load_run(run).channel("shaft_torque").values
     path = run / "samples-00001.tdms"
     path.write_bytes(path.read_bytes()[:100_000] + bytes(4096))
     with (run / "events.jsonl").open("ab") as events:
         events.write(b'{"event": "tor')
     damaged = load_run(run)
-    kept = damaged.channel("belt_torque").values
+    kept = damaged.channel("shaft_torque").values
     np.testing.assert_array_equal(kept, whole[: len(kept)])
     lost, short, torn = damaged.recording.warnings
     assert f"damaged after sample {len(kept)}" in lost
@@ -55,6 +55,7 @@ def test_a_damaged_run_says_what_was_lost(run):
 def test_files_roll_over_and_a_missing_one_leaves_a_gap(run, monkeypatch):
     manifest = load_run(run).manifest
     (run / "samples-00001.tdms").unlink()
+    (run / "events.jsonl").unlink()
     monkeypatch.setattr(files, "_FILE_BLOCKS", 2)
     samples = np.arange(6000.0) * np.ones((len(manifest.channels), 1))
     writer = Recorder(run, manifest)

@@ -17,7 +17,8 @@ from simulator.emulators.gsv import GsvAmplifier
 from simulator.emulators.gsv_links import GsvLink
 from simulator.emulators.ni import NiEmulator, Terminal
 from simulator.emulators.wire import Wire
-from simulator.sensors.daq import GaugeErrors, SimulatedDaq
+from simulator.sensors.chain import GaugeErrors
+from simulator.sensors.daq import SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
 
 RATED_RAD_S = 950 * math.pi / 30

@@ -15,7 +15,8 @@ from drivers.ni import NiOutputs, NiSettings
 from simulator.emulators.analog_module import AnalogModule
 from simulator.emulators.ni import NiEmulator
 from simulator.emulators.relay_module import RelayModule
-from simulator.sensors.daq import GaugeErrors, SimulatedDaq
+from simulator.sensors.chain import GaugeErrors
+from simulator.sensors.daq import SimulatedDaq
 from tests.drivers.devices.bench import Bus, wait
 
 TERMINALS = {"clutch": 1, "brake": 2, "yarn_trip": 5}

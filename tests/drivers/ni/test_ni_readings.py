@@ -9,7 +9,8 @@ from analysis.machine import ChannelSpec
 from drivers.interfaces import DeviceError, Nullable, WallClock
 from drivers.ni import device_names
 from simulator.emulators.ni import Terminal
-from simulator.sensors.daq import GaugeErrors, SimulatedDaq
+from simulator.sensors.chain import GaugeErrors
+from simulator.sensors.daq import SimulatedDaq
 
 GAUGE, AMP, SENSE = "cDAQ1Mod1/ai0", "cDAQ1Mod2/ai0", "cDAQ1Mod2/ai1"
 COUNTER, LINE = "cDAQ1Mod3/ctr0", "cDAQ1Mod3/port0/line5"
