@@ -1,12 +1,11 @@
 """`python -m benchmarks [CASE ...]`"""
 
+import multiprocessing
 import pkgutil
 import sys
-import tempfile
-from importlib import import_module
-from pathlib import Path
 
 from benchmarks import cases
+from benchmarks.measure import print_case
 
 
 def main(wanted: list[str]) -> int:
@@ -14,12 +13,17 @@ def main(wanted: list[str]) -> int:
     if unknown := set(wanted) - set(names):
         print(f"there is no case {unknown.pop()!r}; choose from {', '.join(names)}")
         return 2
-    print("| Case | knitrig | Baseline | Figure | Target | Met |\n|---|---|---|---|---|---|")
+    print(
+        "| Case | knitrig | Baseline | Figure | Target | Met |\n|---|---|---|---|---|---|",
+        flush=True,
+    )
     for name in wanted or names:
-        with tempfile.TemporaryDirectory() as folder:
-            for row in import_module(f"benchmarks.cases.{name}").run(Path(folder)):
-                cells = (row.case, row.ours, row.baseline, row.figure, row.target)
-                print("|", " | ".join(cells), "| yes |" if row.met else "| **no** |", flush=True)
+        # Each in a process of its own, so that none inherits another's memory or threads.
+        process = multiprocessing.get_context("spawn").Process(target=print_case, args=[name])
+        process.start()
+        process.join()
+        if process.exitcode:
+            return 1
     return 0
 
 

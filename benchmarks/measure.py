@@ -1,9 +1,12 @@
 """What the cases share."""
 
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -29,3 +32,10 @@ def medians_s(
             action()
             times_s.append(clock() - began_s)
     return [statistics.median(times_s) for times_s in taken]
+
+
+def print_case(name: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for row in import_module(f"benchmarks.cases.{name}").run(Path(folder)):
+            cells = (row.case, row.ours, row.baseline, row.figure, row.target)
+            print("|", " | ".join(cells), "| yes |" if row.met else "| **no** |", flush=True)

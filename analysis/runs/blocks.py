@@ -33,6 +33,7 @@ class BlockEncoder:
 
     def __init__(self, specs: Sequence[ChannelSpec], rate_hz: float, first_sample: int) -> None:
         self._names = [spec.name for spec in specs]
+        self._heads: dict[int, bytes] = {}
         self._buffer = io.BytesIO()
         self._writer = TdmsWriter(self._buffer)
         self._root = [RootObject({"first_sample": first_sample})]
@@ -46,7 +47,16 @@ class BlockEncoder:
         ]
         self._properties.append({"knitrig_checksum": "CRC-32 of all earlier bytes of the segment"})
 
-    def encode(self, block: Samples) -> bytes:
+    def encode(self, block: Samples) -> tuple[bytes, memoryview, bytes]:
+        """A segment in three parts, so that the samples need not be copied."""
+        head = self._head(block) if self._root else self._heads.get(block.shape[1])
+        if head is None:
+            head = self._heads[block.shape[1]] = self._head(block)
+        body = np.ascontiguousarray(block, "<f4").data.cast("B")
+        return head, body, _CRC.pack(zlib.crc32(body, zlib.crc32(head)))
+
+    def _head(self, block: Samples) -> bytes:
+        """What npTDMS writes before the samples. Later ones differ only by their count."""
         paths = [(_GROUP, name) for name in self._names] + [("integrity", "crc32")]
         rows = [*block, np.zeros(1, dtype=np.uint32)]
         channels = [
@@ -57,8 +67,7 @@ class BlockEncoder:
         self._buffer.truncate()
         self._writer.write_segment(self._root + channels)
         self._root, self._properties = [], [{} for _ in paths]
-        body = self._buffer.getvalue()[: -_CRC.size]
-        return body + _CRC.pack(zlib.crc32(body))
+        return self._buffer.getvalue()[: -block.nbytes - _CRC.size]
 
 
 @dataclass(frozen=True, eq=False)

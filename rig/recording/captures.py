@@ -12,7 +12,7 @@ from drivers.interfaces import Block
 from rig.recording.recorder import Recorder
 from rig.recording.tally import Tally
 
-_CHUNK_S = 0.05
+_CHUNK_SAMPLES = 12_500
 _TALLIES_PER_CYCLE_COUNT = 50
 
 
@@ -62,7 +62,7 @@ class Captures:
         self._untallied.append(block)
         if self.samples - self._tallied >= self._rule.tally_s * self._rate_hz:
             self._log_tally()
-        elif self.samples - self._handed_over >= _CHUNK_S * self._rate_hz:
+        elif self.samples - self._handed_over >= _CHUNK_SAMPLES:
             self._hand_over()
 
     def capture(self, why: str, at: int) -> None:

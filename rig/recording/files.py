@@ -25,7 +25,7 @@ class SampleFiles:
             encoder = BlockEncoder(self._specs, self._rate_hz, self._samples)
             self._open = path.open("xb", buffering=0), encoder
         file, encoder = self._open
-        append(file, encoder.encode(block))
+        append(file, *encoder.encode(block))
         self._blocks, self._samples = self._blocks + 1, self._samples + block.shape[1]
         if file.tell() >= _FILE_BYTES or self._blocks >= _FILE_BLOCKS:
             self.close()
@@ -49,8 +49,8 @@ class EventFile:
             self._unwritten, self._written_bytes = b"", file.tell()
 
 
-def append(file: BinaryIO, data: bytes) -> None:
-    rest = memoryview(data)
-    while rest:
-        rest = rest[file.write(rest) :]
+def append(file: BinaryIO, *parts: bytes | memoryview) -> None:
+    for rest in map(memoryview, parts):
+        while rest:
+            rest = rest[file.write(rest) :]
     os.fsync(file.fileno())

@@ -19,6 +19,8 @@ from drivers.interfaces import Block
 from rig.recording.files import EventFile, SampleFiles
 
 _BLOCK_S = 0.05
+# On a virtual clock this many samples pass in less real time than that.
+_VIRTUAL_BLOCK_SAMPLES = 10_000
 _QUEUED_BLOCKS = 200
 _DRAIN_S = 30.0
 # Given up at the end, so that even a full disk has room for the outcome and its cause.
@@ -47,7 +49,7 @@ class Recorder:
         patience_s: float = 0.0,
         watcher: Watcher | None = None,
     ) -> None:
-        """`patience_s` is how long a full queue may be waited for."""
+        """`patience_s` is how long a full queue may be waited for, on a virtual clock."""
         write_manifest(folder, manifest)
         (folder / RESERVE_FILE).write_bytes(os.urandom(_RESERVE_BYTES))
         self.samples, self.watcher = 0, watcher
@@ -56,7 +58,7 @@ class Recorder:
         self._events = EventFile(folder / EVENTS_FILE)
         self._files = SampleFiles(folder, manifest.channels, manifest.rate_hz)
         self._gathered: list[Block] = []
-        self._handed_over = 0
+        self._handed_over, self._fewest = 0, _VIRTUAL_BLOCK_SAMPLES if patience_s else 0
         self._torn = False
         self._queue: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
         self._room = threading.Semaphore(_QUEUED_BLOCKS)
@@ -75,7 +77,7 @@ class Recorder:
     def add(self, block: Block) -> None:
         self._gathered.append(block)
         self.samples += block.shape[1]
-        if self.samples - self._handed_over >= _BLOCK_S * self._manifest.rate_hz:
+        if self.samples - self._handed_over >= max(self._fewest, _BLOCK_S * self._manifest.rate_hz):
             self._hand_over()
 
     def log(self, event: str, **facts: Any) -> None:

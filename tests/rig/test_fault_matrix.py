@@ -219,12 +219,12 @@ def test_a_hung_procedure(cell):
 def test_a_full_disk(cell, monkeypatch):
     append, whole = files.append, []
 
-    def fill_up(file, data):
+    def fill_up(file, *parts):
         if cell.struck_at_rad_s is not None and (cell.folder / "reserve.tmp").exists():
-            file.write(data[:5])
+            file.write(parts[0][:5])
             raise OSError(errno.ENOSPC, "No space left on device")
-        append(file, data)
-        whole.append(data.startswith(b"TDSm"))
+        append(file, *parts)
+        whole.append(parts[0].startswith(b"TDSm"))
 
     monkeypatch.setattr(files, "append", fill_up)
     run = cell.run(lambda _: None)

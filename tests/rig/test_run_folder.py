@@ -26,7 +26,7 @@ def run(studies, tmp_path):
 def test_a_file_cut_at_any_byte_gives_exactly_its_whole_blocks(tail):
     samples = np.random.default_rng(0).normal(size=(2, 12)).astype(np.float32)
     encoder = BlockEncoder(SPECS, 1000.0, 0)
-    blocks = [encoder.encode(block) for block in np.split(samples, 3, axis=1)]
+    blocks = [b"".join(encoder.encode(block)) for block in np.split(samples, 3, axis=1)]
     data, ends = b"".join(blocks), np.cumsum([0, *map(len, blocks)])
     for cut in range(len(data) + 1):
         damaged = data[:cut] + tail
