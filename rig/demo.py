@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from analysis.report import write_report
-from rig.recording.folders import claim_folder
-from rig.runner import Study, run_plan
+if TYPE_CHECKING:
+    from rig.runner import Study
 
 
 def examples_folder() -> Path:
@@ -14,7 +14,11 @@ def examples_folder() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parent.parent / "examples"
 
 
-def run_demo(out: Path, progress: Callable[[str], None]) -> tuple[Path, list[Study]]:
+def run_demo(out: Path, progress: Callable[[str], None]) -> tuple[Path, list["Study"]]:
+    from analysis.report import write_report
+    from rig.recording.folders import claim_folder
+    from rig.runner import run_plan
+
     folder = claim_folder(out.absolute(), "demo")
     studies = []
     for name in ("start", "brake", "impact"):

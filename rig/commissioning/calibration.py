@@ -73,7 +73,7 @@ def attend_calibration(
     analog = {channel.name: channel for channel in resolved.channel if channel.unit}
     if name not in analog:
         raise InputError(f"there is no analog channel {name!r}; {suggestion(name, list(analog))}")
-    channel, unit, steps = analog[name], analog[name].unit or "", _steps(weighing)
+    channel, unit, steps = analog[name], analog[name].unit or "", weighing_steps(weighing)
     if max(map(abs, steps)) >= channel.clip_level:
         raise InputError(f"the loads must stay below the full scale, {channel.full_scale:g} {unit}")
     data = {"channel": name, "loads": steps, "method": "shunt" if weighing.shunt else "weights"}
@@ -118,7 +118,7 @@ def attend_calibration(
     return Calibrated(replace(study, findings=findings, report=report), calibration, path)
 
 
-def _steps(weighing: Weighing) -> list[float]:
+def weighing_steps(weighing: Weighing) -> list[float]:
     loads = [float(load) for load in weighing.loads if load]
     if weighing.shunt and len(loads) != 1:
         raise InputError("a shunt stands for one load, which must not be 0")

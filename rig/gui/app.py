@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QApplication
 
 from rig.gui import theme
 from rig.gui.desk import DeskPage
+from rig.gui.stand import StandPage
 from rig.gui.window import MainWindow
 
 
 def build_window(path: Path | None, stand: Path | None, out: Path) -> MainWindow:
     """`stand` is a stand file, or None for the simulated stand. Runs are kept under `out`."""
     window = MainWindow()
+    window.add_page(StandPage(window, stand, out), "At the stand")
     desk = DeskPage(window.tasks, out)
     window.add_page(desk, "At the desk")
     window.open_requested.connect(desk.open)

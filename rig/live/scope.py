@@ -116,7 +116,8 @@ class PeakHold:
     """Each channel's extremes since the last reset. NaN until it has had a sample."""
 
     def __init__(self, channels: int) -> None:
-        self.lows, self.highs = np.full((2, channels), np.nan)
+        self.lows: NDArray[np.float64] = np.full(channels, np.nan)
+        self.highs: NDArray[np.float64] = np.full(channels, np.nan)
 
     def add(self, block: Samples) -> None:
         self.lows = np.fmin(self.lows, np.fmin.reduce(block, axis=1))

@@ -6,8 +6,9 @@ from typing import Any
 
 from rig.commissioning.calibration import Weighing, attend_calibration
 from rig.commissioning.manual import reset_stand, stop_stand
+from rig.control.orders import Orders
 from rig.experiments.set_up import set_up_experiment
-from rig.files.plan import build_plan
+from rig.files.plan import Plan, build_plan
 from rig.live.desk import Desk
 from rig.live.messages import Ended
 from rig.runner import Study, attend
@@ -32,9 +33,12 @@ def calibrate(desk: Desk, weighing: Weighing, stand: Path | None, out: Path) -> 
 
 
 def control_by_hand(desk: Desk, machine: str, folder: Path, stand: Path | None, out: Path) -> Ended:
+    return _ended(attend(desk.attendant, set_up_plan(machine, folder, desk.orders), stand, out))
+
+
+def set_up_plan(machine: str, folder: Path, orders: Orders) -> Plan:
     data = {"experiment": "set-up", "name": "Manual control", "machine": machine}
-    plan = build_plan(data, folder / "set-up.toml", set_up_experiment(desk.orders))
-    return _ended(attend(desk.attendant, plan, stand, out))
+    return build_plan(data, folder / "set-up.toml", set_up_experiment(orders))
 
 
 def reset(desk: Desk, stand: Path) -> Ended:

@@ -59,11 +59,14 @@ def test_a_sweep_is_the_last_that_a_loop_over_the_samples_finds(blocks, before, 
         for at, value in enumerate(record):
             if value is None:
                 ready = 0
-            elif at >= max(ready, before, 1) and None not in record[at - max(before, 1) : at]:
-                if sign * record[at - 1] < sign * level <= sign * value:
-                    ready = at + after
-                    whole = ready <= len(record) and None not in record[at:ready]
-                    found = at if whole else found
+            elif (
+                at >= max(ready, before, 1)
+                and None not in record[at - max(before, 1) : at]
+                and sign * record[at - 1] < sign * level <= sign * value
+            ):
+                ready = at + after
+                whole = ready <= len(record) and None not in record[at:ready]
+                found = at if whole else found
         assert (trigger.sweep and trigger.sweep.at) == found
         if found:
             np.testing.assert_array_equal(
