@@ -14,6 +14,11 @@ from rig.gui.stand.schema import Field, Key, as_text, value_at
 from rig.gui.widgets import label, set_role
 
 _NAME_PX, _HINT_PX = 92, 104
+_CHOICE_STYLE = f"""
+QComboBox {{ background-color: {theme.PANEL}; min-height: 22px; }}
+QComboBox:editable {{ background-color: {theme.SCREEN}; }}
+QComboBox:disabled {{ color: {theme.MUTED}; }}
+"""
 
 
 class Choice(QComboBox):
@@ -24,6 +29,7 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(4)
         self.setMaxVisibleItems(24)
+        self.setStyleSheet(_CHOICE_STYLE)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def wheelEvent(self, event: QWheelEvent) -> None:  # noqa: N802
@@ -46,6 +52,7 @@ class Form(QWidget):
         super().__init__()
         self.editors: dict[str, Any] = {}
         self._touched: dict[Key, Field] = {}
+        self.setStyleSheet(f"QLabel:disabled, QLineEdit:disabled {{ color: {theme.MUTED} }}")
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(5)
@@ -110,7 +117,7 @@ class Form(QWidget):
             choice.currentTextChanged.connect(touch)
             return choice
         edit = QLineEdit(as_text(value))
-        edit.setPlaceholderText(as_text(field.default))
+        edit.setPlaceholderText(as_text(field.default) or "not set")
         edit.setCursorPosition(0)
         edit.textEdited.connect(touch)
         edit.editingFinished.connect(partial(self._spell_out, field, edit))

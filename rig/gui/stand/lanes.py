@@ -8,6 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
 
 from analysis.machine import ChannelSpec
 from analysis.numbers import shown
@@ -49,7 +50,7 @@ def _coloured(text: str, colour: str) -> str:
 
 
 class Lane:
-    """One gauge, all the speeds, or all the digital lines. `limits` are magnitudes, by colour."""
+    """One gauge, all the speeds, or all the digital lines. `limits` are magnitudes."""
 
     def __init__(self, began: Began, rows: list[int], *, bottom: bool) -> None:
         specs = began.manifest.channels
@@ -62,7 +63,7 @@ class Lane:
         self.box.setMouseEnabled(False, False)
         self.box.setBorder(theme.pen(theme.BORDER))
         self.curves = {r: pg.PlotCurveItem(pen=theme.pen(colour_of(specs, r))) for r in rows}
-        self.limits: dict[str, float] = {}
+        self.limits: list[float] = []
         self._ranges: tuple[object, ...] = ()
         for curve in self.curves.values():
             self.box.addItem(curve)
@@ -70,8 +71,9 @@ class Lane:
             self._name_lines([specs[row].name for row in rows], bottom)
         else:
             self._draw_limits(began)
-        self._instant = self._line(0, theme.TEXT, angle=90)
-        self.level = self._line(0, theme.TEXT)
+        dotted = theme.pen(theme.MUTED)
+        dotted.setStyle(Qt.PenStyle.DotLine)
+        self._instant, self.level = self._line(0, dotted, angle=90), self._line(0, dotted)
         self.mark_trigger(None, None)
 
     def mark_trigger(self, row: int | None, level: float | None) -> None:
@@ -106,7 +108,7 @@ class Lane:
     def _height(self, hold: PeakHold, fit: bool) -> tuple[float, float]:
         low = float(np.fmin.reduce(hold.lows[self.rows], initial=0))
         high = float(np.fmax.reduce(hold.highs[self.rows], initial=0))
-        high = high if fit else max([high, *self.limits.values()])
+        high = high if fit else max(high, min(self.limits, default=0))
         size = max(high - low, 0.002 * (self._spec.full_scale or 1.0))
         if not math.isfinite(size):
             low, high, size = -1.0, 1.0, 2.0
@@ -122,14 +124,14 @@ class Lane:
         names = [_coloured(f"{specs[r].name}, {unit}", colour_of(specs, r)) for r in self.rows]
         trips = [began.limits[specs[r].name] for r in self.rows if specs[r].name in began.limits]
         for words, colour, level in (
-            ("plan's limit", theme.WARNING, _accepted(began.manifest, self._spec)),
+            ("plan's limit", theme.TEXT, _accepted(began.manifest, self._spec)),
             ("trips at", theme.DANGER_TEXT, min(trips, default=None)),
         ):
             if level is not None:
-                self.limits[colour] = level
+                self.limits.append(level)
                 names.append(_coloured(f"{words} ±{shown(level)}", colour))
-                self._line(level, colour)
-                self._line(-level, colour)
+                for at in (level, -level):
+                    self._line(at, theme.pen(colour, dashed=True))
         self._text("&nbsp;&nbsp;&nbsp; ".join(names), (0, 0)).setParentItem(self.box)
 
     def _name_lines(self, names: list[str], bottom: bool) -> None:
@@ -147,11 +149,7 @@ class Lane:
         text.setZValue(50)
         return text
 
-    def _line(self, at: float, colour: str, angle: int = 0) -> Any:
-        pen = theme.pen(colour, dashed=True)
-        if colour == theme.TEXT:
-            pen = theme.pen(theme.MUTED)
-            pen.setStyle(Qt.PenStyle.DotLine)
+    def _line(self, at: float, pen: QPen, angle: int = 0) -> Any:
         line = pg.InfiniteLine(at, angle, pen)
         self.box.addItem(line)
         return line

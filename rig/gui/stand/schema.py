@@ -132,7 +132,9 @@ def kept(data: Mapping[str, Any], fields: Sequence[Field]) -> list[str]:
     rest, lines = with_edits(data, {field.key: None for field in fields}), []
     for key, value in list(rest.items()):
         if tables := _tables(rest, key):
-            lines += [f"{key}: {as_text(dict(flattened(table)))}" for table in tables]
+            for table in tables:
+                name = f" “{table.pop('name')}”" if "name" in table else ""
+                lines.append(f"{key}{name}: {as_text(dict(flattened(table)))}".removesuffix(": "))
         else:
             lines += [f"{name} = {as_text(item)}" for name, item in flattened({key: value})]
     return lines

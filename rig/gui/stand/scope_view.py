@@ -13,7 +13,7 @@ from rig.live.scope import LONGEST_ROLL_S, Picture, Scope
 _ROLLS_S = (1.0, 2.0, 5.0, 10.0, LONGEST_ROLL_S)
 _SWEEPS_S = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
 _LEADS = (0.0, 0.1, 0.2, 0.5, 0.8)
-_BLOW_SWEEP_S, _SWING_SWEEP_S = 0.002, 0.5
+_AUTO_ROLL_S, _BLOW_SWEEP_S, _SWING_SWEEP_S = 10.0, 0.002, 0.5
 
 
 def _duration(span_s: float) -> str:
@@ -105,7 +105,7 @@ class ScopeView(QWidget):
             self.draw()
 
     def draw(self, *_: object) -> None:
-        if not (scope := self.scope) or not scope.trigger:
+        if not (scope := self.scope) or not scope.trigger or not self._began:
             return
         picture: Picture | None
         columns, row = self.lanes.columns, None
@@ -119,9 +119,7 @@ class ScopeView(QWidget):
             said = said if sweep else f"Waiting for {level}"
         else:
             so_far_s = scope.end / scope.rate_hz
-            length_s = self.roll.currentData() or next(
-                (s for s in _ROLLS_S[:3] if s >= so_far_s), 10
-            )
+            length_s = self.roll.currentData() or min(so_far_s // 1 + 1, _AUTO_ROLL_S)
             span_s, origin = (-length_s, 0.0), scope.end
             picture = scope.rolling.picture(round(length_s * scope.rate_hz), columns)
             said = f"0 is {so_far_s:.1f} s into the run"
@@ -134,7 +132,7 @@ class ScopeView(QWidget):
             lane.draw(times_s, picture)
         if scope.lost:
             said += f". The display, not the recording, missed {scope.lost} samples"
-        self.status.setText(said)
+        self.status.setText(f"{self._began.manifest.case}  |  {said}")
 
     def _set_level(self, level: float | None) -> None:
         self._level = level
