@@ -15,8 +15,10 @@ from rig.gui.widgets import label, set_role
 
 _NAME_PX, _HINT_PX = 92, 104
 _CHOICE_STYLE = f"""
-QComboBox {{ background-color: {theme.PANEL}; min-height: 22px; }}
+QComboBox {{ background-color: {theme.PANEL}; min-height: 22px; combobox-popup: 0; }}
 QComboBox:editable {{ background-color: {theme.SCREEN}; }}
+QComboBox QAbstractItemView {{
+    border: 1px solid {theme.MUTED}; selection-background-color: {theme.SELECTED}; }}
 QComboBox:disabled {{ color: {theme.MUTED}; }}
 """
 

@@ -181,7 +181,7 @@ class Readouts(QScrollArea):
         self.peaks: dict[int, QLabel] = {}
         self.ticks: dict[str, QCheckBox] = {}
         specs = self._manifest.channels if self._manifest else []
-        for row, spec in enumerate(specs):
+        for row, spec in sorted(enumerate(specs), key=lambda x: x[1].measures == "speed"):
             if spec.unit:
                 self.peaks[row] = label(MISSING, "readout")
                 self.peaks[row].setStyleSheet("font-size: 16px")

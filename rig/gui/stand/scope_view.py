@@ -132,7 +132,8 @@ class ScopeView(QWidget):
             lane.draw(times_s, picture)
         if scope.lost:
             said += f". The display, not the recording, missed {scope.lost} samples"
-        self.status.setText(f"{self._began.manifest.case}  |  {said}")
+        manifest = self._began.manifest
+        self.status.setText(f"{manifest.case}{' (simulated)' * manifest.simulated}  |  {said}")
 
     def _set_level(self, level: float | None) -> None:
         self._level = level

@@ -24,7 +24,7 @@ class ChosenStand:
     is its file's content, so that an edited file makes another stand."""
 
     path: Path | None = None
-    name: str = "simulated stand"
+    name: str = "the built-in stand"
     kind: Kind = "in-process"
     driven: bool = False
     text: str = ""
