@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench wheel
 
 demo: .venv/.installed
 	$(BIN)/knitrig demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks $(CASES)
+
+wheel:
+	$(PYTHON) .ci/check_install.py
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -25,4 +31,8 @@ $(BIN)/python:
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+	touch $@ .venv/.installed
+
+.venv/.installed-bench: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
 	touch $@ .venv/.installed

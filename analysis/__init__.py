@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from analysis.offline import Measuring, Setup, analyze_many, open_recording
     from analysis.offline.analyze import analyze
     from analysis.readers import ReadOptions, read_table
+    from analysis.records import Channel
     from analysis.report import write_figures, write_report
     from analysis.runs import Run, load_run
+    from analysis.runs.listing import list_runs
     from analysis.signals import Conditioning
     from analysis.statistics import ratio_of_means, summarize
     from analysis.theory import brake_loads, braking_need, impact_force, start_loads
@@ -27,8 +29,10 @@ _NAMES = {
     "analysis.machine": ("Machine", "load_machine", "with_values"),
     "analysis.offline": ("Measuring", "Setup", "analyze", "analyze_many", "open_recording"),
     "analysis.readers": ("ReadOptions", "read_table"),
+    "analysis.records": ("Channel",),
     "analysis.report": ("write_figures", "write_report"),
     "analysis.runs": ("Run", "load_run"),
+    "analysis.runs.listing": ("list_runs",),
     "analysis.signals": ("Conditioning",),
     "analysis.statistics": ("ratio_of_means", "summarize"),
     "analysis.theory": ("brake_loads", "braking_need", "impact_force", "start_loads"),
@@ -37,6 +41,7 @@ _NAMES = {
 __getattr__ = lazy_names(__name__, _NAMES)
 
 __all__ = [
+    "Channel",
     "Conditioning",
     "Findings",
     "InputError",
@@ -53,6 +58,7 @@ __all__ = [
     "export_recording",
     "fit_machine",
     "impact_force",
+    "list_runs",
     "load_machine",
     "load_run",
     "open_recording",

@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from rig import _shadowing  # noqa: F401  (before any other package of knitrig is looked for)
+
+# isort: split
 from analysis._lazy import lazy_names
 
 if TYPE_CHECKING:

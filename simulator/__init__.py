@@ -1,5 +1,11 @@
 """The virtual stand: mechanics in the time domain, sensors, and emulated devices."""
 
+from importlib.util import find_spec
+
+_found = find_spec("analysis")
+if _found and _found.submodule_search_locations is None:
+    raise ImportError(f"{_found.origin} hides knitrig's package `analysis`; rename that file")
+
 from simulator.mechanics.events import (
     Motion,
     simulate_brake,

@@ -19,7 +19,7 @@ def init(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Write commented machine, stand and plan files to start from."""
+    """Write commented machine, stand and plan files to start from, and the examples."""
     from rig.commissioning.starter import write_starter_files
 
     output, paths = Output(as_json), write_starter_files(folder)

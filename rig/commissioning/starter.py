@@ -11,7 +11,8 @@ _PLANS = ("start", "brake", "impact", "endurance")
 
 
 def write_starter_files(folder: str | Path) -> list[Path]:
-    """A machine, a stand, and plans that use them. If any of them exists, none is written."""
+    """A machine, a stand, and plans that use them. If any of them exists, none is written. The
+    examples are copied too, unless the folder has some."""
     texts = {path.name: path.read_text("utf-8") for path in sorted(_TEMPLATES.glob("*.toml"))}
     for name in _PLANS:
         plan = (examples_folder() / f"{name}.toml").read_text("utf-8")
@@ -23,4 +24,11 @@ def write_starter_files(folder: str | Path) -> list[Path]:
     Path(folder).mkdir(parents=True, exist_ok=True)
     for path, text in paths.items():
         path.write_text(text, encoding="utf-8")
-    return list(paths)
+    if (examples := Path(folder) / "examples").exists():
+        return list(paths)
+    for source in examples_folder().rglob("*.*"):
+        if source.suffix in (".toml", ".csv", ".py"):  # as new files: the install may be read-only
+            target = examples / source.relative_to(examples_folder())
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(source.read_bytes())
+    return [*paths, examples]

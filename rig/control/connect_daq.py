@@ -11,12 +11,13 @@ from analysis.userfiles import Section, suggestion, validate
 from drivers import Clock, Daq
 from drivers.modbus import ModbusMaster
 from drivers.ni import NiDaq, NiInput, NiSettings
+from rig.files.scripts import defined_in
 from rig.files.stand import Stand
 
 S = TypeVar("S", bound=BaseModel)
 T = TypeVar("T")
 
-_DRIVERS = ["ni", "gsv", "modbus"]
+_DRIVERS = ["ni", "gsv", "modbus", "YOUR_FILE.py"]
 
 
 class _Settings(Section, Generic[S]):
@@ -54,6 +55,10 @@ def make_daq(
 
         polled = validate(_Settings[PolledSettings], _own_keys(stand), str(source)).daq
         return PolledDaq(master(polled.bus), polled, inputs(_Channels[PolledInput]), clock)
+    if str(driver).endswith(".py"):
+        make = defined_in(source.parent / str(driver), "make_daq")
+        own: Daq = make(_own_keys(stand)["daq"], inputs(_Channels[dict[str, Any]]), clock)
+        return own
     raise InputError(
         f"{source}: daq.driver: there is no {driver!r}; {suggestion(str(driver), _DRIVERS)}"
     )

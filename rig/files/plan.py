@@ -1,6 +1,5 @@
 """The plan file: an experiment, its cases and its acceptance limits."""
 
-import runpy
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from analysis.userfiles import merged, read_toml, suggestion, validate
 from rig.experiments import BUILT_IN
 from rig.experiments.experiment import Experiment, Settings
 from rig.files.plan_tables import CaseTable, PlanFile
+from rig.files.scripts import defined_in
 
 
 @dataclass(frozen=True)
@@ -92,10 +92,7 @@ def find_experiment(name: str, folder: Path) -> Experiment[Any]:
         return BUILT_IN[name]
     if not name.endswith(".py"):
         raise InputError(f"there is no {name!r}; {suggestion(name, [*BUILT_IN, 'YOUR_FILE.py'])}")
-    try:
-        experiment = runpy.run_path(str(folder / name)).get("EXPERIMENT")
-    except Exception as error:
-        raise InputError(f"cannot load {name}: {type(error).__name__}: {error}") from error
+    experiment = defined_in(folder / name, "EXPERIMENT")
     if not isinstance(experiment, Experiment):
         raise InputError(f"{name} must define EXPERIMENT = Experiment(...)")
     return experiment
