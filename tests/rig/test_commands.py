@@ -116,7 +116,9 @@ def test_inspect_and_analyze_open_a_run(knitrig, studies):
     assert [channel["peak"] for channel in data["channels"]] == [belt["max"]]
     assert data["comparisons"] == studies["start"].to_json()["comparisons"][:9]
     plain = knitrig("inspect", run / "samples-00001.tdms", "--json").data["channels"]
-    assert (len(plain), plain[0]["max"]) == (7, belt["max"])
+    assert len(plain) == 7
+    # The file holds the samples before zero, which shifts them all alike.
+    assert plain[0]["max"] - plain[0]["min"] == pytest.approx(belt["max"] - belt["min"])
 
 
 @pytest.mark.parametrize(

@@ -137,4 +137,4 @@ def test_a_users_own_experiment_coasts_as_the_rigid_machine_does(examples, tmp_p
     study = run_plan(examples / "own-experiment.toml", out=tmp_path)
     assert study.outcome == "completed"
     rigid_s = 0.99 * 0.085 * 99.48 / (22.1 + 1.0) + 0.002
-    assert value(study, "coast", "coasting time") == pytest.approx(rigid_s, rel=0.01)
+    assert value(study, "own-experiment", "coasting time") == pytest.approx(rigid_s, rel=0.01)

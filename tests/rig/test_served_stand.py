@@ -128,7 +128,7 @@ def test_check_reports_every_problem_at_once_and_nothing_moves(lab, knitrig, wri
 def test_a_run_asks_first_and_a_trip_latches(lab, knitrig, write):
     lab.serve("--fault", "guard-open@0.8")
     arguments = ("run", write("short.toml", SHORT), "--stand", lab.stand)
-    assert "give --yes" in knitrig(*arguments).stderr
+    assert "only with --yes" in knitrig(*arguments).stderr
     assert knitrig(*arguments, typed="no\n").exit_code == 2
     assert not (lab.folder / "knitrig-runs").exists()
     tripped = knitrig(*arguments, "--json", typed="yes\n")
