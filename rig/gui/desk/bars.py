@@ -46,7 +46,7 @@ class TitleBar(QWidget):
         self.origin.setToolTip(
             as_markup("\n".join(["Simulated:", *simulated])) if simulated else ""
         )
-        set_role(self.origin, "warning" if simulated else "info")
+        set_role(self.origin, "info" if simulated else "good")  # blue is simulated on every page
         self.origin.show()
         outcomes = {r.run.manifest.outcome for r in records if r.run} - {"completed"}
         self.outcome.setText(", ".join(sorted(outcomes)).upper())

@@ -67,7 +67,7 @@ class Readings(QWidget):
     def __init__(self, scope: Scope, tasks: Tasks) -> None:
         super().__init__()
         self._scope, self._tasks, self._turn = scope, tasks, threading.Lock()
-        self.table = Table(text_columns=2, number_px=82)
+        self.table = Table(text_columns=2)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
         column.addWidget(self.table)

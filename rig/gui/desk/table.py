@@ -65,7 +65,7 @@ class _Model(QAbstractTableModel):
 class Table(QTableView):
     """The first `text_columns` hold names, and the rest numbers."""
 
-    def __init__(self, text_columns: int, number_px: int = 84) -> None:
+    def __init__(self, text_columns: int, number_px: int = 0) -> None:
         super().__init__()
         self._model = _Model(text_columns)
         self.setModel(self._model)
@@ -78,7 +78,8 @@ class Table(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self.horizontalHeader().setDefaultSectionSize(number_px)
+        longest_px = self.fontMetrics().horizontalAdvance("-0.00012345") + 14
+        self.horizontalHeader().setDefaultSectionSize(max(number_px, longest_px))
         self.horizontalHeader().setHighlightSections(False)
 
     def fill(self, header: Sequence[str], count: int, row: Callable[[int], Row]) -> None:

@@ -12,7 +12,7 @@ from rig.gui.widgets import label
 
 _ABOUT = (
     "You are asked to put each load on, up and then down. Nothing moves. "
-    "Later runs on this stand use the result."
+    "Later runs with this stand file use the result."
 )
 _FIELDS = (
     Field(("loads",), {"type": "number"}, many=True),

@@ -32,6 +32,11 @@ def colour_of(specs: Sequence[ChannelSpec], row: int) -> str:
     return theme.trace_colour(order.index(specs[row]))
 
 
+def readable_unit(spec: ChannelSpec) -> tuple[float, str | None]:
+    """The factor and the unit in which the channel's figures are shown."""
+    return (1e6, "µm") if spec.unit == "m" else (1.0, spec.unit)
+
+
 def _accepted(manifest: Manifest, spec: ChannelSpec) -> float | None:
     case = manifest.trial.case if manifest.trial else manifest.case
     return min(
@@ -120,7 +125,8 @@ class Lane:
         return min(low - _FOOT_PX * per_px, low - step / 5), high + title_px * per_px
 
     def _draw_limits(self, began: Began) -> None:
-        specs, unit = began.manifest.channels, self._spec.unit
+        specs, (factor, unit) = began.manifest.channels, readable_unit(self._spec)
+        self.plot.getAxis("left").setScale(factor)
         names = [_coloured(f"{specs[r].name}, {unit}", colour_of(specs, r)) for r in self.rows]
         trips = [began.limits[specs[r].name] for r in self.rows if specs[r].name in began.limits]
         for words, colour, level in (
@@ -129,7 +135,7 @@ class Lane:
         ):
             if level is not None:
                 self.limits.append(level)
-                names.append(_coloured(f"{words} ±{shown(level)}", colour))
+                names.append(_coloured(f"{words} ±{shown(factor * level)}", colour))
                 for at in (level, -level):
                     self._line(at, theme.pen(colour, dashed=True))
         self._text("&nbsp;&nbsp;&nbsp; ".join(names), (0, 0)).setParentItem(self.box)
@@ -137,7 +143,9 @@ class Lane:
     def _name_lines(self, names: list[str], bottom: bool) -> None:
         self.plot.getAxis("left").setTicks([[]])
         self.plot.setFixedHeight(_LINE_PX * len(names) + 8 + _AXIS_PX * bottom)
-        for place, name in enumerate(names):
+        for place, (name, curve) in enumerate(zip(names, self.curves.values(), strict=True)):
+            curve.setFillLevel(-place)  # or a steady line would not show whether it is on
+            curve.setBrush(theme.MUTED + "50")
             text = self._text(_coloured(name, theme.TEXT), (0, 0.5))
             text.setParentItem(self.box)
             text.setPos(2, 4 + _LINE_PX * (place + 0.4))

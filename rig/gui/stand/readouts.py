@@ -14,7 +14,7 @@ from analysis.machine.outputs import safe_levels
 from analysis.numbers import MISSING, shown
 from analysis.runs import Manifest
 from rig.gui import theme
-from rig.gui.stand.lanes import colour_of
+from rig.gui.stand.lanes import colour_of, readable_unit
 from rig.gui.widgets import ElidedLabel, button, label
 from rig.live.messages import Noted
 from rig.live.scope import Scope
@@ -102,7 +102,8 @@ class Readouts(QScrollArea):
             return
         specs, latest = self._manifest.channels, self._scope.latest
         for row, text in self.peaks.items():
-            text.setText(f"{shown(float(self._scope.hold.peaks[row]))} {specs[row].unit}")
+            factor, unit = readable_unit(specs[row])
+            text.setText(f"{shown(factor * float(self._scope.hold.peaks[row]))} {unit}")
         if not (self._live and self._driving):
             self._show_speed(math.nan)
             for lamp in self.lamps.values():

@@ -92,6 +92,8 @@ class ScopeView(QWidget):
             self.channel.setCurrentIndex([*blows, *loads, 0][0])
             self.span.setCurrentIndex(_SWEEPS_S.index(_BLOW_SWEEP_S if fast else _SWING_SWEEP_S))
             (self.triggered if fast else self.rolling).setChecked(True)
+            # A deflection is a small share of its gauge's range.
+            self.fit.setChecked(all(spec.measures == "deflection" for spec in specs))
             self._set_level(None)
         self.lanes.lay_out(began, self._hidden)
         self.scope = Scope([spec.full_scale or 1.0 for spec in specs], began.manifest.rate_hz)
