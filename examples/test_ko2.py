@@ -12,3 +12,9 @@ def test_an_open_guard_stops_the_machine(stand):
     study = stand.run("start", machine="ko2")
     assert study.outcome == "fault"
     assert "guard" in study.cause
+
+
+def test_a_stiffer_belt_is_noticed(stand):
+    stand.alter({"link.belt.stiffness_nm_rad": 2522})
+    study = stand.run("start", machine="ko2")
+    assert "disagrees" in [comparison.verdict for comparison in study.findings.comparisons]

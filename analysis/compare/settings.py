@@ -27,10 +27,11 @@ def settings_tables(runs: Sequence[Run]) -> list[TextTable]:
 
 def _run_facts(run: Run) -> dict[str, str]:
     manifest = run.manifest
+    driven = manifest.experiment not in ("calibration", "deflection", "manual")
     facts = {
         "folder": f"{run.folder.resolve().parent.name}/{run.folder.resolve().name}",
         "outcome": manifest.outcome,
-        "stop verified": manifest.stop_verified,
+        "stop verified": manifest.stop_verified if driven else None,
         "experiment": manifest.experiment,
         **dict(flattened(manifest.settings)),
         "rate_hz": manifest.rate_hz,

@@ -127,7 +127,7 @@ def _draw_trace(ax: Axes, trace: Trace, under_prediction: bool) -> None:
         ax.plot(x, y, color="#b2182b", linewidth=1, linestyle="-.", label=label)
     elif trace.style == "predicted":
         ax.plot(*envelope(x, y), color="black", linewidth=0.8, linestyle=(0, (4, 3)), label=label)
-    elif under_prediction:
+    elif under_prediction and not trace.series:
         ax.plot(*envelope(x, y), color="#56b4e9", linewidth=2.2, label=label)
     else:
         ax.plot(*envelope(x, y), color=colour, linewidth=1.0, label=label)

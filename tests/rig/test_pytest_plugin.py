@@ -17,7 +17,7 @@ def test_the_example_passes_beside_the_user_s_own_analysis_module(examples, writ
     own = "import analysis as first\ndef test_mine():\n    import analysis\n"
     own += "    assert analysis is first and first.MINE"
     write("test_own.py", own)
-    assert "3 passed" in pytest_in(tmp_path)
+    assert "4 passed" in pytest_in(tmp_path)
 
 
 def test_a_project_that_does_not_use_it_imports_nothing_of_knitrig(write, tmp_path):

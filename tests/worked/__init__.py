@@ -14,6 +14,8 @@ EXAMPLES = {
     for path in sorted(Path(__file__).parent.glob("*.json"))
     for example in json.loads(path.read_text(encoding="utf-8"))
 }
+# Where an example gives no stiffness, because its figures do not depend on one.
+ANY_SPRING = {"C12_Nm_rad": 1940}
 
 
 def check_example(example_id, solver, left_out=()):
@@ -30,3 +32,15 @@ def check_example(example_id, solver, left_out=()):
         allowed = example["rel_tol"] * np.abs(expected[key]) + 1e-9 * zero
         assert np.shape(found[key]) == np.shape(expected[key]), key
         assert (error <= allowed).all(), f"{key}: {found[key]} against {expected[key]}"
+
+
+def each(solver, *ids):
+    return dict.fromkeys(ids, solver)
+
+
+def inputs(example_id):
+    return EXAMPLES[example_id]["inputs"]
+
+
+def figures(result, **fields):
+    return {key: getattr(result, field) for key, field in fields.items()}
