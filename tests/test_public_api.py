@@ -24,9 +24,10 @@ def names():
 
 
 def commands(command, path):
-    yield path, {flag for each in command.params for flag in each.opts if flag.startswith("-")}
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from commands(inner, f"{path} {name}")
+    flags = [flag for each in command.params for flag in (*each.opts, *each.secondary_opts)]
+    yield path, {flag for flag in flags if flag.startswith("-")}
+    for name in command.list_commands(None) if hasattr(command, "commands") else ():
+        yield from commands(command.get_command(None, name), f"{path} {name}")
 
 
 def test_the_public_names_are_those_on_record():

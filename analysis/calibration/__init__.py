@@ -4,14 +4,11 @@ from analysis.calibration.curve import Curve, fit_curve
 from analysis.calibration.files import latest_calibration, load_calibration, save_calibration
 from analysis.calibration.points import read_points
 from analysis.calibration.record import Calibration, calibrate
-from analysis.calibration.views import calibration_findings, curve_findings
 
 __all__ = [
     "Calibration",
     "Curve",
     "calibrate",
-    "calibration_findings",
-    "curve_findings",
     "fit_curve",
     "latest_calibration",
     "load_calibration",

@@ -13,14 +13,8 @@ from analysis.errors import InputError
 from analysis.findings import Findings, Reading
 from analysis.runs import Manifest
 from analysis.runs.campaign import Campaign, Response, Trial
-from analysis.statistics import (
-    fit_surface,
-    ratio_of_means,
-    summarize,
-    surface_plots,
-    surface_tables,
-    welch_test,
-)
+from analysis.statistics import fit_surface, ratio_of_means, summarize, welch_test
+from analysis.statistics.surface_views import surface_plots, surface_tables
 
 Series = tuple[str, str | None]
 

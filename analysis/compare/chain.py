@@ -73,7 +73,7 @@ def speed_flags(spec: ChannelSpec, error: float, pulse_s: float, rate_hz: float)
 
 def data_flags(spec: ChannelSpec, values: Floats, correction: Correction) -> list[Flag]:
     flags = list(correction.flags)
-    if np.isnan(values).any():
+    if np.isnan(np.max(values, initial=0.0)):
         flags.append(Flag("gap", f"{spec.name} has missing samples", blocking=True))
     if spec.unit is None:
         return flags

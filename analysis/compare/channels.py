@@ -13,7 +13,8 @@ from analysis.machine import ChannelSpec, Train
 from analysis.records import Channel, Flag, Floats
 from analysis.runs import Run, Window
 from analysis.runs.corrections import Correction
-from analysis.signals import noise_sd
+from analysis.signals.samples import noise_sd
+from analysis.streams import chunks
 
 
 @dataclass(eq=False)
@@ -97,8 +98,9 @@ def edges_s(line: Channel) -> list[tuple[float, bool]]:
 def summarize_channels(run: Run) -> list[ChannelSummary]:
     summaries = []
     for spec, channel in zip(run.manifest.channels, run.recording.channels, strict=True):
-        finite = channel.values[np.isfinite(channel.values)]
-        peak = float(finite[np.abs(finite).argmax()]) if len(finite) else None
+        finite = (part[np.isfinite(part)] for part in chunks(channel.values))
+        peaks = (float(part[np.abs(part).argmax()]) for part in finite if len(part))
+        peak = max(peaks, key=abs, default=None)
         flags = tuple(data_flags(spec, channel.values, run.correction(spec.name)))
         summaries.append(ChannelSummary(spec.name, channel.group, spec.unit, peak, flags))
     return summaries

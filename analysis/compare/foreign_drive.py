@@ -11,8 +11,7 @@ from analysis.machine import train_of
 from analysis.machine.scenario import Scenario
 from analysis.records import Channel
 from analysis.runs import Window
-from analysis.signals import first_crossing_s
-from analysis.signals.samples import bridged, despiked, noise_sd
+from analysis.signals.samples import bridged, despiked, first_crossing_s, noise_sd
 from analysis.theory import start_loads
 from analysis.theory.schedule import start_scenario, stop_scenario
 from analysis.theory.staged import solve

@@ -17,7 +17,8 @@ from analysis.machine import Machine, train_of
 from analysis.machine.scenario import Replay
 from analysis.numbers import shown, with_uncertainty
 from analysis.runs import Run
-from analysis.signals import first_crossing_s, fit_modes
+from analysis.signals import fit_modes
+from analysis.signals.samples import first_crossing_s
 from analysis.theory import start_loads
 from analysis.theory.modes import damped_frequencies_hz
 

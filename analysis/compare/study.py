@@ -14,6 +14,7 @@ from analysis.keys import words_and_unit
 from analysis.machine.scenario import Replay
 from analysis.plots import Panel, Plot, Trace
 from analysis.runs import Limit, Run
+from analysis.signals.samples import outline
 from analysis.threads import one_thread
 
 
@@ -142,7 +143,7 @@ def _apply(limit: Limit, runs: Sequence[Run], findings: Findings) -> None:
 
 def _overview(run: Run) -> Plot:
     panels = [
-        Panel(f"{c.name}, {c.unit}", (Trace("measured", c.times_s(), c.values),))
+        Panel(f"{c.name}, {c.unit}", (Trace("measured", *outline(c, range(len(c.values)))),))
         for c in run.recording.channels
         if c.unit
     ]

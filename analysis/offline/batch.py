@@ -14,7 +14,7 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.findings import Findings, TextTable
 from analysis.offline.analyze import analyze
-from analysis.readers import DATA_SUFFIXES
+from analysis.readers.files import DATA_SUFFIXES
 from analysis.report import default_report_path, tables, write_figures, write_overview, write_report
 from analysis.report.figures import check_figure_format, numbered_name
 from analysis.report.page import check_report_path

@@ -5,14 +5,10 @@ import numpy as np
 from analysis.numbers import shown, time_unit
 from analysis.offline.measured import Measured
 from analysis.plots import Panel, Plot, Trace
-from analysis.records import Floats
 from analysis.signals import Cycles
-from analysis.signals.samples import samples_between, time_at
-from analysis.streams import Signal, spans
+from analysis.signals.samples import outline, samples_between, time_at
 
 _MOST_MARKS = 400
-_MOST_DRAWN = 2**20
-_OUTLINE_BINS = 20_000
 _LEAST_SERIES = 10
 _HERTZ = (("MHz", 1e-6), ("kHz", 1e-3), ("Hz", 1.0))
 _SPECTRUM_DEPTH = 1e-6  # of the highest line; below it there is only rounding
@@ -41,7 +37,7 @@ def _oscillogram(
 ) -> Plot:
     channel, survey = measured.channel, measured.survey
     unit, per_s = time_unit(to_s - from_s) if channel.has_time_base else ("", 1.0)
-    times_s, values = _outline(channel, samples_between(channel, from_s, to_s))
+    times_s, values = outline(channel, samples_between(channel, from_s, to_s))
     x = per_s * times_s
     traces = [Trace("signal", x, values)]
     found = survey.impacts.events
@@ -59,22 +55,6 @@ def _oscillogram(
         moments = tuple((name, per_s * t) for name, t in marks.items() if from_s <= t <= to_s)
     panel = Panel(_axis(measured, channel.name), tuple(traces))
     return Plot(title, f"time, {unit}" if unit else "sample", (panel,), caption.strip(), moments)
-
-
-def _outline(channel: Signal, samples: range) -> tuple[Floats, Floats]:
-    """Times and values to draw. Of a long stretch, only each bin's lowest and highest sample."""
-    first, end = samples.start, samples.stop
-    if len(samples) <= _MOST_DRAWN:
-        return time_at(channel, np.arange(first, end)), channel.values[first:end]
-    width, positions, values = -(-len(samples) // _OUTLINE_BINS), [], []
-    for start, stop in spans(end, first, width):
-        part = channel.values[start:stop]
-        bins = np.pad(part, (0, -len(part) % width), mode="edge").reshape(-1, width)
-        lowest, highest = np.fmin(bins, np.inf).argmin(1), np.fmax(bins, -np.inf).argmax(1)
-        kept = np.unique(np.array([lowest, highest]) + width * np.arange(len(bins)))
-        positions.append(start + kept)
-        values.append(part[kept])
-    return time_at(channel, np.concatenate(positions)), np.concatenate(values)
 
 
 def _detail(measured: Measured, first_s: float, last_s: float) -> Plot | None:

@@ -10,10 +10,11 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.machine import ChannelSpec
 from analysis.records import Channel, Recording
-from analysis.runs.blocks import SAMPLE_FILES, Samples, decode_blocks
 from analysis.runs.corrections import Correction, correction_of
 from analysis.runs.manifest import EVENTS_FILE, MANIFEST_FILE, Manifest, read_manifest
+from analysis.runs.samples import read_samples
 from analysis.runs.typed import read_typed
+from analysis.streams import spans
 
 
 @dataclass(frozen=True)
@@ -85,11 +86,12 @@ def load_run(folder: str | Path) -> Run:
         warnings.append("the run is incomplete: it is still going on, or its controller died")
     elif manifest.outcome != "completed":
         warnings.append(f"the run ended early ({manifest.outcome}): {manifest.cause}")
-    samples = _read_samples(folder, manifest, warnings)
+    samples = read_samples(folder, manifest, warnings)
     events, corrections, channels = _read_events(folder / EVENTS_FILE, warnings), {}, []
     for spec, row in zip(manifest.channels, samples, strict=True):
         correction = corrections[spec.name] = correction_of(spec, manifest, row, events)
-        row[:] = correction.load_of(row)
+        for start, stop in spans(len(row)):
+            row[start:stop] = correction.load_of(row[start:stop])
         dt_s = 1 / manifest.rate_hz
         channels.append(Channel(spec.name, row, spec.unit, manifest.case, dt_s, -spec.delay_s))
     if cuts := [event["omitted"] for event in events if event["event"] == "cut"]:
@@ -99,32 +101,6 @@ def load_run(folder: str | Path) -> Run:
         )
     recording = Recording(str(folder), tuple(channels), tuple(warnings))
     return Run(folder, manifest, recording, events, corrections, read_typed(folder))
-
-
-def _read_samples(folder: Path, manifest: Manifest, warnings: list[str]) -> Samples:
-    names = [spec.name for spec in manifest.channels]
-    parts, count = [np.empty((len(names), 0), np.float32)], 0
-    for path in sorted(folder.glob(SAMPLE_FILES)):
-        try:
-            decoded = decode_blocks(path.read_bytes(), names)
-        except KeyError:
-            raise InputError(f"{path}: its channels are not those of the manifest") from None
-        first = count if decoded.first_sample is None else decoded.first_sample
-        if first < count:
-            raise InputError(f"{path}: it repeats samples of an earlier file; is it a copy?")
-        if first > count:
-            warnings.append(f"samples {count} to {first - 1} are missing, before {path.name}")
-            parts.append(np.full((len(names), first - count), np.nan, np.float32))
-        parts.append(decoded.samples)
-        count = first + decoded.samples.shape[1]
-        if decoded.lost_bytes:
-            warnings.append(
-                f"{path.name} is damaged after sample {count} ({count / manifest.rate_hz:.3f} s): "
-                f"its last {decoded.lost_bytes} bytes are lost"
-            )
-    if manifest.samples is not None and count < manifest.samples:
-        warnings.append(f"only {count} of the {manifest.samples} acquired samples are stored")
-    return np.hstack(parts)
 
 
 def _read_events(path: Path, warnings: list[str]) -> tuple[dict[str, Any], ...]:

@@ -7,7 +7,6 @@ from analysis.signals.flags import channel_flags
 from analysis.signals.impacts import Impacts, find_impacts
 from analysis.signals.modes import Mode, fit_modes
 from analysis.signals.needles import Needle, Needles, needle_statistics
-from analysis.signals.samples import first_crossing_s, interpolated_peak, noise_sd
 from analysis.signals.spectra import Line, Spectrum, amplitude_spectrum
 from analysis.signals.survey import Survey, survey_channel
 from analysis.signals.time_base import TimeBase, time_base_from_marker
@@ -31,12 +30,9 @@ __all__ = [
     "channel_flags",
     "condition",
     "find_impacts",
-    "first_crossing_s",
     "fit_modes",
-    "interpolated_peak",
     "measure_transient",
     "needle_statistics",
-    "noise_sd",
     "rainflow",
     "relative_damage",
     "survey_channel",

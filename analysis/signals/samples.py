@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import InputError
 from analysis.records import Channel, Floats
-from analysis.streams import Signal
+from analysis.streams import Signal, spans
 
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 _LARGEST = 1e100  # beyond any measurement; squares of larger numbers overflow
 _NOISE_SAMPLES = 100_000
+_MOST_DRAWN = 2**20
+_OUTLINE_BINS = 20_000
 
 
 def interpolated_peak(values: ArrayLike, index: int) -> tuple[float, float]:
@@ -162,3 +164,19 @@ def samples_between(channel: Signal, from_s: float, to_s: float) -> range:
         return channel.start_s + at * (channel.dt_s or 1.0)
 
     return range(bisect_left(everywhere, from_s, key=time_s), bisect(everywhere, to_s, key=time_s))
+
+
+def outline(channel: Signal, samples: range) -> tuple[Floats, Floats]:
+    """Times and values to draw. Of a long stretch, only each bin's lowest and highest sample."""
+    first, end = samples.start, samples.stop
+    if len(samples) <= _MOST_DRAWN:
+        return time_at(channel, np.arange(first, end)), channel.values[first:end]
+    width, positions, values = -(-len(samples) // _OUTLINE_BINS), [], []
+    for start, stop in spans(end, first, width):
+        part = channel.values[start:stop]
+        bins = np.pad(part, (0, -len(part) % width), mode="edge").reshape(-1, width)
+        lowest, highest = np.fmin(bins, np.inf).argmin(1), np.fmax(bins, -np.inf).argmax(1)
+        kept = np.unique(np.array([lowest, highest]) + width * np.arange(len(bins)))
+        positions.append(start + kept)
+        values.append(part[kept])
+    return time_at(channel, np.concatenate(positions)), np.concatenate(values)

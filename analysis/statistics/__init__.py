@@ -6,10 +6,9 @@ from analysis.statistics.comparison import Ratio, Welch, ratio_of_means, welch_t
 from analysis.statistics.correlated import CorrelatedMean, correlated_mean
 from analysis.statistics.designs import Coding, central_composite, full_grid, star_arm
 from analysis.statistics.series import expand_counts
-from analysis.statistics.summary import Summary, repeats_needed, student_t, summarize
+from analysis.statistics.summary import Summary, repeats_needed, summarize
 from analysis.statistics.surface import Surface, fit_surface
 from analysis.statistics.surface_model import natural_coefficients
-from analysis.statistics.surface_views import surface_plots, surface_tables
 
 __all__ = [
     "Assessment",
@@ -33,9 +32,6 @@ __all__ = [
     "ratio_of_means",
     "repeats_needed",
     "star_arm",
-    "student_t",
     "summarize",
-    "surface_plots",
-    "surface_tables",
     "welch_test",
 ]

@@ -77,6 +77,7 @@ def fit(
 ) -> None:
     """Fit y as a polynomial of x from a table. --unit and --scale are those of x."""
     from analysis import calibration
+    from analysis.calibration.views import calibration_findings, curve_findings
     from analysis.report.page import check_report_path, write_report
 
     needed = {"--channel": channel, "--reference-percent": reference_percent}
@@ -91,7 +92,7 @@ def fit(
     loads, readings, saved = points.loads, points.readings, None
     if save is None:
         curve = calibration.fit_curve(loads.values, readings.values, degree)
-        findings = calibration.curve_findings(curve, _label(loads), _label(readings))
+        findings = curve_findings(curve, _label(loads), _label(readings))
     elif channel is None or reference_percent is None or not loads.unit:
         missing = [flag for flag, got in (needed | {"--unit": loads.unit}).items() if got is None]
         raise InputError(f"--save needs {' and '.join(missing or ['--unit'])}")
@@ -108,7 +109,7 @@ def fit(
             reference_percent=reference_percent,
             note=f"From {table.name}: {_label(readings)} against {_label(loads)}.",
         )
-        curve, findings = record.curve, calibration.calibration_findings(record)
+        curve, findings = record.curve, calibration_findings(record)
         if readings.unit and readings.unit != loads.unit:
             findings.warnings.append(
                 f"the readings are in {readings.unit}, so this calibration holds only for a "

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.calibration import Calibration, calibrate, calibration_findings, save_calibration
+from analysis.calibration import Calibration, calibrate, save_calibration
+from analysis.calibration.views import calibration_findings
 from analysis.errors import InputError
 from analysis.findings import Findings
 from analysis.machine import load_machine

@@ -11,7 +11,7 @@ import tomli_w
 
 from analysis.errors import InputError
 from analysis.machine import Machine
-from analysis.readers import read_text
+from analysis.readers.encoding import read_text
 from drivers import WallClock
 from rig.commissioning.served_daqs import SERVED_DAQS, ServedDaq
 from rig.files.stand import StandFile

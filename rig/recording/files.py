@@ -50,7 +50,8 @@ class EventFile:
 
 
 def append(file: BinaryIO, *parts: bytes | memoryview) -> None:
-    for rest in map(memoryview, parts):
+    for part in parts:
+        rest = memoryview(part)
         while rest:
             rest = rest[file.write(rest) :]
     os.fsync(file.fileno())

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -70,6 +71,25 @@ def test_files_roll_over_and_a_missing_one_leaves_a_gap(run, monkeypatch):
     gapped = load_run(run).recording
     assert np.flatnonzero(np.isnan(gapped.channels[0].values)).tolist() == list(range(2000, 4000))
     assert "samples 2000 to 3999 are missing" in gapped.warnings[0]
+
+
+def test_a_long_run_is_mapped_from_disk_with_the_same_samples(run, monkeypatch):
+    in_memory = load_run(run).recording.channels
+    monkeypatch.setattr("analysis.runs.samples.MOST_BYTES_IN_MEMORY", 1000)
+    for mapped, expected in zip(load_run(run).recording.channels, in_memory, strict=True):
+        assert isinstance(mapped.values.base.base, np.memmap)
+        np.testing.assert_array_equal(mapped.values, expected.values)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
+    with pytest.raises(InputError, match="set TMPDIR"):
+        load_run(run)
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+def test_a_copied_sample_file_is_named(run, share):
+    data = (run / "samples-00001.tdms").read_bytes()
+    (run / "samples-copy.tdms").write_bytes(data[: int(share * len(data))])
+    with pytest.raises(InputError, match=r"samples-copy\.tdms: it repeats"):
+        load_run(run)
 
 
 def test_a_newer_format_is_refused(run):

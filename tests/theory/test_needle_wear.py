@@ -6,8 +6,8 @@ import pytest
 
 from analysis import InputError, with_values
 from analysis.readers import read_table
-from analysis.statistics import expand_counts, ratio_of_means, student_t, summarize
-from analysis.statistics.summary import half_width
+from analysis.statistics import expand_counts, ratio_of_means, summarize
+from analysis.statistics.summary import half_width, student_t
 from analysis.theory.needle import cam_life, fatigue_wear
 from tests.conftest import ROOT
 from tests.theory.test_needle_impact import KO2, by_row, ko2, machine_of

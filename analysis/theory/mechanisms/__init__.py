@@ -30,7 +30,6 @@ MODELS: dict[str, Callable[..., Any]] = {
 }
 
 __all__ = [
-    "MODELS",
     "braking_time",
     "carriage",
     "rebound",

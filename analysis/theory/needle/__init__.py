@@ -36,7 +36,6 @@ MODELS: dict[str, Callable[..., Any]] = {
 }
 
 __all__ = [
-    "MODELS",
     "beam_cam",
     "blow_reading",
     "cam_life",

@@ -39,7 +39,6 @@ MODELS: dict[str, Callable[..., Any]] = {
 }
 
 __all__ = [
-    "MODELS",
     "centrifugal_clutch",
     "compression_coupling",
     "compression_spring",

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from analysis.readers import DATA_SUFFIXES, ReadOptions
+from analysis.readers import ReadOptions
+from analysis.readers.files import DATA_SUFFIXES
 from rig.gui.desk.bars import Message, TitleBar, ViewBar
 from rig.gui.desk.browser import Browser
 from rig.gui.desk.export_menu import ExportMenu

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.errors import InputError
-from analysis.readers import read_text
+from analysis.readers.encoding import read_text
 
 CYRILLIC = [
     "F, Н",

@@ -6,7 +6,8 @@ import math
 import numpy as np
 import pytest
 
-from analysis.readers import DATA_SUFFIXES, read_recording, read_table
+from analysis.readers import read_recording, read_table
+from analysis.readers.files import DATA_SUFFIXES
 
 FOLDERS = ["lvm", "tdms", "scope", "catman", "mat", "uff", "wav", "mdf", "impact", "force"]
 TABLE_FOLDERS = ["calibration", "nist"]

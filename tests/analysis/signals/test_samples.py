@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from analysis.errors import InputError
 from analysis.records import Channel
-from analysis.signals import first_crossing_s, interpolated_peak, noise_sd
+from analysis.signals.samples import first_crossing_s, interpolated_peak, noise_sd
 from tests.analysis.signals.synthetic import channel_of, needle_train
 
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from analysis import InputError
-from analysis.statistics import central_composite, fit_surface, surface_plots, surface_tables
+from analysis.statistics import central_composite, fit_surface
+from analysis.statistics.surface_views import surface_plots, surface_tables
 
 CODING = {"a": (10, 2), "b": (-1, 0.5)}
 UNCODED = dict.fromkeys("abc", (0, 1))
