@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/knitrig demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest
 
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(CASES)

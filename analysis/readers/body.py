@@ -30,7 +30,7 @@ Mask = NDArray[np.bool_]
 _EXACT_BELOW_BYTES = 8 << 20
 _PROBE_CELLS = 300
 _MOST_THREADS = 4
-_PIECE_BYTES = 2 << 20
+_PIECE_BYTES = 4 << 20
 _COMMENT_SIGN = re.compile(rb"[#%/]")
 
 
@@ -151,10 +151,12 @@ def _stacked(frames: Iterator[pd.DataFrame], count: int) -> pd.DataFrame:
     table, rows = np.empty((first.shape[1], len(first) * count * 5 // 4)), 0
     for frame in chain([first], frames):
         stop = rows + len(frame)
-        if stop > table.shape[1] or any(dtype.kind not in "fiu" for dtype in frame.dtypes):
+        columns = [frame[place].to_numpy() for place in frame.columns]
+        if stop > table.shape[1] or any(column.dtype.kind not in "fiu" for column in columns):
             plain = [pd.DataFrame(table[:, :rows].T)] if rows else []
             return pd.concat([*plain, frame, *frames], ignore_index=True)
-        table[:, rows:stop], rows = frame.to_numpy(dtype=float).T, stop
+        np.stack(columns, out=table[:, rows:stop])
+        rows = stop
     return pd.DataFrame(table[:, :rows].T, copy=False)
 
 

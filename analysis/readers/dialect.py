@@ -16,6 +16,7 @@ ONE_COLUMN = "\x1f"  # a delimiter that no text holds
 _JUDGED_LINES = 200
 _JUDGED_CHARACTERS = 400
 _HASH_CELL = re.compile(r"#(?:[^\Wa-z]|/){3,}[!?]|#(?:N/A|NV|Н/Д)\b|#\d+(?:[,;\t]|$)|###+[,;\t]\S")
+_PLAIN_NUMBERS = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:, ?-?[0-9]+(?:\.[0-9]+)?)*")
 _RUN_TOGETHER = re.compile(r"[\d\s.,;|eE+-]*\d[\d\s.,;|eE+-]*")
 
 
@@ -101,6 +102,8 @@ def _clean_rows(lines: Sequence[str], delimiter: str) -> list[int]:
 
 
 def _all_numbers(line: str) -> bool:
+    if _PLAIN_NUMBERS.fullmatch(line):  # as thousands of lines may be
+        return True
     return all(kind_of(cell) is not Kind.TEXT for cell in re.split(r"[\s,]+", line))
 
 

@@ -48,7 +48,7 @@ def _beside_pandas(path: Path, name: str) -> Iterator[Row]:
     np.testing.assert_array_equal(np.transpose(values), pandas().to_numpy()[:, 1:])
     # The reader uses several cores, so both clocks are given.
     for kind, clock in (("wall", time.perf_counter), ("CPU", time.process_time)):
-        ours_s, pandas_s = medians_s(lambda: read_recording(path), pandas, clock=clock)
+        ours_s, pandas_s = medians_s(lambda: read_recording(path), pandas, repeats=9, clock=clock)
         yield Row(
             f"CSV of {path.stat().st_size / 1e6:.0f} MB, {name}, {kind} time",
             f"{ours_s:.2f} s",
