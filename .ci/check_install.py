@@ -23,7 +23,8 @@ def install(folder, from_git, extras):
     """Returns the environment's folder of programs."""
     venv.create(folder / "env", with_pip=True)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    pip, source = [programs / "python", *PIP], f"git+{CHECKOUT.as_uri()}"
+    pip = [programs / "python", *PIP]
+    source = CHECKOUT.as_uri().replace("file://", "git+file://localhost")  # older pips want a host
     if not from_git:
         subprocess.run([*pip, "wheel", "--no-deps", "-w", folder, CHECKOUT], check=True)
         source = next(folder.glob("*.whl")).as_uri()

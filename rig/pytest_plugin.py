@@ -63,4 +63,4 @@ def _take_modules() -> dict[str, ModuleType]:
 
 def _shadows(entry: str) -> bool:
     files = (Path(entry, x) for name in _PACKAGES for x in (f"{name}.py", f"{name}/__init__.py"))
-    return any(map(Path.is_file, files)) and not Path(entry, "rig/pytest_plugin.py").is_file()
+    return any(map(Path.is_file, files)) and not Path(entry, "rig/_shadowing.py").is_file()
