@@ -68,11 +68,11 @@ def use(folder, programs, extras):
     run("knitrig", "run", "examples/roll-pull-off.toml")
     assert "1 passed" in run("python", "-m", "pytest", "examples", "-k", "guard").stdout
     assert "analysis.py hides knitrig" in run("python", "script.py", code=1).stderr
-    export = ("export", "knitrig-runs/brake-001", "зупинка.xlsx")
     if extras:
-        run("knitrig", *export)
+        run("knitrig", "export", "knitrig-runs/brake-001", "зупинка.xlsx")
     else:
-        assert "[formats]" in run("knitrig", *export, code=2).stderr
+        (work / "запис.mf4").write_bytes(b"MDF     4.10    ".ljust(200))
+        assert "[formats]" in run("knitrig", "inspect", "запис.mf4", code=2).stderr
         assert "[gui]" in run("knitrig", "gui", code=2).stderr
 
 
