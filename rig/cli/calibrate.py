@@ -8,6 +8,7 @@ import typer
 
 from analysis.errors import InputError
 from rig.cli.data_options import Number, Text, option, table_options, with_options
+from rig.cli.listing import Commands
 from rig.cli.output import EXIT_CODES, JsonFlag, Output, guarded, progress
 from rig.cli.runs import DEFAULT_OUT, OutOption
 
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     from analysis import Findings, ReadOptions
     from analysis.records import Channel
 
-calibrate = typer.Typer(help="Calibrate a channel against known loads.", no_args_is_help=True)
+calibrate = typer.Typer(
+    cls=Commands, help="Calibrate a channel against known loads.", no_args_is_help=True
+)
 
 
 @calibrate.command("run", context_settings={"ignore_unknown_options": True})

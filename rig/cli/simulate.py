@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analysis.numbers import shown
+from rig.cli.listing import Commands
 from rig.cli.machines import MachineArgument, SetOption, SpeedOption, parsed_values
 from rig.cli.output import JsonFlag, Output, guarded
 
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
     from analysis.machine import Machine
     from simulator import Motion
 
-simulate = typer.Typer(help="Integrate the mechanics alone, with no rig.", no_args_is_help=True)
+simulate = typer.Typer(
+    cls=Commands, help="Integrate the mechanics alone, with no rig.", no_args_is_help=True
+)
 
 IdealFlag = Annotated[
     bool,

@@ -7,9 +7,12 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
+from rig.cli.listing import Commands
 from rig.cli.output import BAD_INPUT, EXIT_CODES, JsonFlag, Output, guarded, progress
 
-sim = typer.Typer(help="The emulated stand as a process of its own.", no_args_is_help=True)
+sim = typer.Typer(
+    cls=Commands, help="The emulated stand as a process of its own.", no_args_is_help=True
+)
 
 StandOption = Annotated[Path, typer.Option(metavar="FILE", help="The stand file.")]
 _STAND = Path("stand.toml")

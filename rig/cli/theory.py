@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
 from analysis.errors import InputError
+from rig.cli.listing import Commands
 from rig.cli.machines import SetOption, SpeedOption, parsed_value, parsed_values
 from rig.cli.output import JsonFlag, Output, guarded
 
@@ -25,7 +25,7 @@ def _models() -> dict[str, "Model"]:
     return {"start": predict_start, "brake": predict_brake, "impact": impact_force, **models()}
 
 
-class _Models(TyperGroup):
+class _Models(Commands):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_models())
 

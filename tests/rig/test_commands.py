@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -205,3 +206,12 @@ def test_a_console_in_a_legacy_code_page(examples):
     done = subprocess.run(command, capture_output=True, env=environment, cwd=examples.parent)
     assert done.returncode == 0
     assert b"79.78" in done.stdout
+
+
+def test_help_lists_whole_sentences_and_the_version_is_the_project_s(knitrig, examples):
+    for group in ([], ["theory"], ["calibrate"], ["simulate"], ["sim"]):
+        listed = knitrig(*group, "--help").stdout.partition("Commands:")[2]
+        assert listed.strip().endswith(".")
+        assert "..." not in listed
+    project = tomllib.loads((examples.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    assert knitrig("--version").stdout == f"knitrig {project['version']}\n"
