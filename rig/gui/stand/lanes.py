@@ -34,7 +34,7 @@ def colour_of(specs: Sequence[ChannelSpec], row: int) -> str:
 
 def readable_unit(spec: ChannelSpec) -> tuple[float, str | None]:
     """The factor and the unit in which the channel's figures are shown."""
-    return (1e6, "µm") if spec.unit == "m" else (1.0, spec.unit)
+    return (1e6, "µm") if spec.measures == "deflection" else (1.0, spec.unit)
 
 
 def _accepted(manifest: Manifest, spec: ChannelSpec) -> float | None:
