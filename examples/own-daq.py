@@ -50,4 +50,9 @@ class LineDaq:
 
 
 def make_daq(settings, inputs, clock):
+    lacking = [f"daq.{key}" for key in ("port", "rate_hz") if key not in settings]
+    for name, wired in inputs.items():
+        lacking += [f"input.{key} of {name}" for key in ("column", "scale") if key not in wired]
+    if lacking:
+        raise ValueError(f"the line DAQ needs {', '.join(lacking)}")
     return LineDaq(settings["port"], float(settings["rate_hz"]), inputs)

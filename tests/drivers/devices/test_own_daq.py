@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from analysis import InputError
 from rig import load_plan, run_plan
 from simulator.emulators.loopback import Loopback
 
@@ -37,3 +38,11 @@ def test_it_reads_a_deflection_and_notices_lost_lines(examples, write, tmp_path,
         assert "samples were lost" in study.cause
     else:
         assert study.reading("stiffness_n_m").value == pytest.approx(1.25e6, rel=1e-3)
+
+
+def test_a_missing_setting_is_named(examples, write, tmp_path):
+    shutil.copy(examples / "own-daq.py", tmp_path)
+    page = (examples.parent / "docs/drivers.md").read_text("utf-8")
+    text = re.search(r"```toml(.*?)```", page, re.S)[1].replace('port = "COM4"', "")
+    with pytest.raises(InputError, match=r"needs daq\.port"):
+        run_plan(examples / "deflection.toml", write("stand.toml", text), tmp_path, yes=True)
