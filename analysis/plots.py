@@ -1,9 +1,10 @@
 """What a figure shows, apart from how it is drawn."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 Style = Literal["measured", "predicted", "line", "bound", "points", "marks", "dots", "steps"]
 
@@ -43,3 +44,11 @@ class Plot:
     moments: tuple[tuple[str, float], ...] = ()
     log_x: bool = False
     whole_x: bool = False
+
+
+def extreme_places(values: NDArray[np.floating[Any]], width: int) -> NDArray[np.intp]:
+    """Where each bin of `width` samples is lowest and highest, in order. Drawing only these keeps
+    a one-sample spike, and a gap that fills a bin."""
+    bins = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    lowest, highest = np.fmin(bins, np.inf).argmin(1), np.fmax(bins, -np.inf).argmax(1)
+    return np.unique(np.array([lowest, highest]) + width * np.arange(len(bins)))

@@ -73,7 +73,7 @@ def speed_flags(spec: ChannelSpec, error: float, pulse_s: float, rate_hz: float)
 
 def data_flags(spec: ChannelSpec, values: Floats, correction: Correction) -> list[Flag]:
     flags = list(correction.flags)
-    if np.isnan(np.max(values, initial=0.0)):
+    if np.isnan(np.max(values, initial=0.0)):  # with no mask as long as the record
         flags.append(Flag("gap", f"{spec.name} has missing samples", blocking=True))
     if spec.unit is None:
         return flags

@@ -27,7 +27,7 @@ def settings_tables(runs: Sequence[Run]) -> list[TextTable]:
 
 def _run_facts(run: Run) -> dict[str, str]:
     manifest = run.manifest
-    driven = manifest.experiment not in ("calibration", "deflection", "manual")
+    driven = bool(run.specs("speed"))  # preflight lets nothing move without a speed channel
     facts = {
         "folder": f"{run.folder.resolve().parent.name}/{run.folder.resolve().name}",
         "outcome": manifest.outcome,

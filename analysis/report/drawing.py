@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from analysis.machine.train import Vector
-from analysis.plots import Panel, Plot, Trace
+from analysis.plots import Panel, Plot, Trace, extreme_places
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -44,17 +44,10 @@ def render(plot: Plot, file_format: str = "svg") -> bytes:
 
 
 def envelope(x: Vector, y: Vector) -> tuple[Vector, Vector]:
-    """Each bin's lowest and highest sample, in order, so that a one-sample spike still shows."""
     if len(y) <= 4 * _ENVELOPE_BINS:
         return x, y
-    width = -(-len(y) // _ENVELOPE_BINS)
-    bins = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
-    missing = np.isnan(bins)
-    lowest = np.where(missing, np.inf, bins).argmin(axis=1)
-    highest = np.where(missing, -np.inf, bins).argmax(axis=1)
-    kept = np.sort([lowest, highest], axis=0) + np.arange(len(bins)) * width
-    indices = np.minimum(kept.T.ravel(), len(y) - 1)
-    return x[indices], y[indices]
+    kept = extreme_places(y, -(-len(y) // _ENVELOPE_BINS))
+    return x[kept], y[kept]
 
 
 def _figure(plot: Plot) -> Figure:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import InputError
+from analysis.plots import extreme_places
 from analysis.records import Channel, Floats
 from analysis.streams import Signal, spans
 
@@ -174,9 +175,7 @@ def outline(channel: Signal, samples: range) -> tuple[Floats, Floats]:
     width, positions, values = -(-len(samples) // _OUTLINE_BINS), [], []
     for start, stop in spans(end, first, width):
         part = channel.values[start:stop]
-        bins = np.pad(part, (0, -len(part) % width), mode="edge").reshape(-1, width)
-        lowest, highest = np.fmin(bins, np.inf).argmin(1), np.fmax(bins, -np.inf).argmax(1)
-        kept = np.unique(np.array([lowest, highest]) + width * np.arange(len(bins)))
+        kept = extreme_places(part, width)
         positions.append(start + kept)
         values.append(part[kept])
     return time_at(channel, np.concatenate(positions)), np.concatenate(values)
